@@ -1,0 +1,1 @@
+"""Regime-switching factor models."""

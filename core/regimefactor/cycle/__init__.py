@@ -1,0 +1,1 @@
+"""Business cycles: the chronology, the threshold rule and the scores."""

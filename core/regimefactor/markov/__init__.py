@@ -1,0 +1,20 @@
+"""Inference on a hidden Markov chain, given a table of log-densities. Knows no model.
+
+Throughout, ``start`` (J,) is the distribution of the first period's state, ``transition`` (J, J)
+has "from" down its rows, and ``log_density`` (T, J) is log p(x_t | state_t = j). A period with
+nothing observed is a row of zeros.
+"""
+
+from regimefactor.markov.chain import forecast, stationary
+from regimefactor.markov.inference import Filtered, Smoothed, filter_states, smooth_states
+from regimefactor.markov.viterbi import viterbi
+
+__all__ = [
+    "Filtered",
+    "Smoothed",
+    "filter_states",
+    "forecast",
+    "smooth_states",
+    "stationary",
+    "viterbi",
+]

@@ -1,0 +1,1 @@
+"""Factor models whose parameters switch with a hidden Markov chain."""

@@ -1,0 +1,1 @@
+"""Getting a panel ready for a model: validation, transformation codes and scaling."""

@@ -1,0 +1,1 @@
+"""Seeded simulators: each paper's Monte Carlo design, and a small economy."""

@@ -1,0 +1,25 @@
+"""Failures a user can act on. Their messages are shown as they are, without a traceback."""
+
+
+class TurnpointError(Exception):
+    """Base of every expected failure."""
+
+
+class InputError(TurnpointError, ValueError):
+    """A file, setting or argument cannot be used; the message names the cause."""
+
+
+class TooLargeError(InputError):
+    """A body, download or archive member is over its stated limit."""
+
+
+class SourceError(TurnpointError):
+    """The source could not be reached or listed. Trying again later may work."""
+
+
+class NotFoundError(TurnpointError):
+    """The monitor, run, subscription or other record asked for does not exist."""
+
+
+class NotReadyError(TurnpointError):
+    """There is no reading yet; the message says why."""

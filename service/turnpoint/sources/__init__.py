@@ -1,0 +1,1 @@
+"""Where vintages come from, how a file is read, and the checks it must pass."""
