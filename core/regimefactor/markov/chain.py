@@ -49,7 +49,7 @@ def stationary(transition: ArrayLike) -> Floats:
     n = len(matrix)
     system = np.vstack([matrix.T - np.eye(n), np.ones(n)])
     solution: Floats = np.linalg.lstsq(system, np.eye(n + 1)[-1], rcond=None)[0].clip(min=0.0)
-    return solution / solution.sum()
+    return solution / float(solution.sum())
 
 
 def forecast(current: ArrayLike, transition: ArrayLike, horizon: int) -> Floats:

@@ -42,11 +42,13 @@ def checked_values(frame: pd.DataFrame, *, min_periods: int, allow_missing: bool
         raise PanelError(f"too few periods: {len(values)}, and this model needs {min_periods}")
     missing = np.isnan(values)
     if missing.any():
+        counts = missing.sum(axis=0)
         if not allow_missing:
-            gaps = listed(frame.columns[missing.any(axis=0)])
+            gaps = listed(frame.columns[counts > 0])
             raise PanelError(f"this model needs a panel without gaps; missing values in {gaps}")
-        if missing.all(axis=0).any():
-            raise PanelError(f"series with no values: {listed(frame.columns[missing.all(axis=0)])}")
+        empty = frame.columns[counts == len(values)]
+        if len(empty):
+            raise PanelError(f"series with no values: {listed(empty)}")
     constant = np.fmax.reduce(values, axis=0) == np.fmin.reduce(values, axis=0)
     if constant.any():
         raise PanelError(f"constant series: {listed(frame.columns[constant])}; drop them")
