@@ -1,0 +1,48 @@
+"""Every series that has been in FRED-MD: a plain name, its group and its transformation code.
+
+Groups and codes are those of McCracken and Ng (2016). The table is ``catalog.csv``.
+"""
+
+import csv
+from dataclasses import dataclass
+from importlib.resources import files
+
+
+@dataclass(frozen=True)
+class SeriesInfo:
+    """One series: ``id`` as the data spell it, and the newest transformation ``code`` known."""
+
+    id: str
+    name: str
+    group: int
+    code: int
+
+
+GROUP_NAMES: dict[int, str] = {
+    1: "Output and income",
+    2: "Labor market",
+    3: "Housing",
+    4: "Consumption, orders and inventories",
+    5: "Money and credit",
+    6: "Interest and exchange rates",
+    7: "Prices",
+    8: "Stock market",
+}
+
+_ROWS = list(
+    csv.DictReader((files("turnpoint.sources") / "catalog.csv").read_text("utf-8").splitlines())
+)
+_SERIES = {
+    row["id"].casefold(): SeriesInfo(row["id"], row["name"], int(row["group"]), int(row["code"]))
+    for row in _ROWS
+}
+
+#: The series of the output, labor and consumption groups that FRED-MD still publishes.
+REAL_ACTIVITY: tuple[str, ...] = tuple(
+    row["id"] for row in _ROWS if row["group"] in {"1", "2", "4"} and row["retired"] == "0"
+)
+
+
+def lookup(name: str) -> SeriesInfo | None:
+    """The FRED-MD series of this name, in any letter case."""
+    return _SERIES.get(name.strip().casefold())
