@@ -1,0 +1,36 @@
+"""Months as ``YYYY-MM`` text, which sorts in time order and needs no heavy import."""
+
+import re
+from datetime import date
+
+MONTH_PATTERN = r"^[12][0-9]{3}-(0[1-9]|1[0-2])$"
+
+
+def checked_month(month: object) -> str:
+    """The text of a string or monthly Period, or a ValueError."""
+    if not re.fullmatch(MONTH_PATTERN, str(month)):
+        raise ValueError(f"{str(month)!r} is not a month: write YYYY-MM, as in 2020-03")
+    return str(month)
+
+
+def month_of(day: date) -> str:
+    return f"{day.year:04d}-{day.month:02d}"
+
+
+def shift(month: str, by: int) -> str:
+    year, rest = divmod(_count(month) + by, 12)
+    return f"{year:04d}-{rest + 1:02d}"
+
+
+def between(earlier: str, later: str) -> int:
+    """The number of months from one to the other; negative if they are the other way round."""
+    return _count(later) - _count(earlier)
+
+
+def span(first: str, last: str) -> list[str]:
+    """Every month from ``first`` through ``last``."""
+    return [shift(first, step) for step in range(between(first, last) + 1)]
+
+
+def _count(month: str) -> int:
+    return int(month[:4]) * 12 + int(month[5:7]) - 1

@@ -1,0 +1,190 @@
+"""A switching factor model whose regimes are tied to known dates.
+
+Regimes that differ only in covariance cannot tell a boom from a bust, and EM may move them
+anywhere. Here each has a mean, and is estimated from labelled periods alone. The filter then
+runs over every period without the labels.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from regimefactor import markov
+from regimefactor.arrays import Floats, read_only
+from regimefactor.errors import EstimationError, PanelError
+from regimefactor.models.gaussian import FactorGaussian, Gaps
+from regimefactor.models.result import SwitchingResult
+from regimefactor.panel.scaling import robust_scale, trailing_mean
+from regimefactor.panel.validate import PanelLike, as_frame, checked_values, listed
+
+_TREND_CLIP = 2.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class AnchoredResult(SwitchingResult):
+    """``means``, ``loadings`` and ``noise_variance`` are in the units of ``prepare``."""
+
+    title: ClassVar[str] = "Anchored switching factor model"
+
+    means: pd.DataFrame
+    """(N, J)."""
+    noise_variance: float
+    center: Floats
+    """(N,): each series' median."""
+    scale: Floats
+    """(N,): each series' robust spread."""
+    half_life: float
+    clip: float
+
+    def prepare(self, values: Floats) -> Floats:
+        """(T, N) values scaled as in the fit, less their trailing trend, and clipped."""
+        return _prepare(values, self.center, self.scale, self.half_life, self.clip)
+
+    def log_densities(self, values: Floats) -> Floats:
+        prepared, gaps = self.prepare(values), Gaps.of(values)
+        return np.column_stack([r.posterior(prepared, gaps).log_density for r in self.regimes()])
+
+    def regimes(self) -> list[FactorGaussian]:
+        """Each regime's distribution of the prepared values."""
+        noise = np.full(len(self.center), self.noise_variance)
+        return [
+            FactorGaussian(mean, loadings.to_numpy(), noise)
+            for mean, loadings in zip(self.means.to_numpy().T, self.loadings, strict=True)
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnchoredFactorModel:
+    """x_t | regime j ~ N(mu_j, L_j L_j' + s2 I), on robustly scaled and detrended series."""
+
+    n_regimes: int = 2
+    n_factors: int | list[int] = 3
+    shrinkage: float = 0.9
+    """The weight of the pooled covariance in each regime's: recessions are too few on their own."""
+    half_life: float = 60.0
+    """Of the trend that is removed, in periods."""
+    clip: float = 3.0
+    """Outliers are cut back to this many spreads. Dropping them would erase April 2020."""
+    rounds: int = 4
+    """Fits, between which missing cells are set to their conditional means."""
+
+    def __post_init__(self) -> None:
+        ranks = self._ranks()
+        if self.n_regimes < 1 or len(ranks) != self.n_regimes or min(ranks) < 1:
+            raise ValueError("n_factors must be a positive number, or a list of one per regime")
+        if not 0 <= self.shrinkage <= 1:
+            raise ValueError(f"shrinkage must be between 0 and 1, not {self.shrinkage}")
+        if not (self.half_life > 0 and self.clip > 0 and self.rounds >= 1):
+            raise ValueError("half_life, clip and rounds must be positive")
+
+    def fit(self, data: PanelLike, initial: ArrayLike | None = None) -> AnchoredResult:
+        """Fit on (T, N) stationary series. ``initial`` is each period's regime, NaN if unknown."""
+        frame = as_frame(data)
+        rank = max(self._ranks())
+        values = checked_values(frame, min_periods=rank + 2, allow_missing=True)
+        if values.shape[1] <= rank:
+            raise PanelError(f"{rank} factors need more series than {values.shape[1]}")
+        labels = self._labels(initial, frame.index)
+        center, scale = robust_scale(values)
+        if not scale.all():
+            raise PanelError(f"series that hardly ever move: {listed(frame.columns[scale == 0])}")
+        prepared = _prepare(values, center, scale, self.half_life, self.clip)
+        regimes = self._estimate([prepared[labels == j] for j in range(self.n_regimes)])
+        gaps = Gaps.of(prepared)
+        posteriors = [regime.posterior(prepared, gaps) for regime in regimes]
+        start, transition = np.full(self.n_regimes, 1 / self.n_regimes), self._transition(labels)
+        densities = np.column_stack([posterior.log_density for posterior in posteriors])
+        path = markov.smooth_states(start, transition, densities)
+        factors = np.zeros((len(values), rank))
+        for weight, posterior in zip(path.smoothed.T, posteriors, strict=True):
+            factors[:, : posterior.factors.shape[1]] += weight[:, None] * posterior.factors
+        return AnchoredResult(
+            filtered=pd.DataFrame(path.filtered, index=frame.index),
+            smoothed=pd.DataFrame(path.smoothed, index=frame.index),
+            transition=read_only(transition),
+            start=read_only(start),
+            loadings=tuple(pd.DataFrame(r.loadings, index=frame.columns) for r in regimes),
+            factors=pd.DataFrame(factors, index=frame.index),
+            loglikelihood=path.loglikelihood,
+            n_iter=self.rounds,
+            converged=True,
+            means=pd.DataFrame(np.column_stack([r.mean for r in regimes]), index=frame.columns),
+            noise_variance=float(regimes[0].noise[0]),
+            center=read_only(center),
+            scale=read_only(scale),
+            half_life=self.half_life,
+            clip=self.clip,
+        )
+
+    def _ranks(self) -> list[int]:
+        if isinstance(self.n_factors, int):
+            return [self.n_factors] * self.n_regimes
+        return list(self.n_factors)
+
+    def _labels(self, initial: ArrayLike | None, index: pd.Index) -> Floats:
+        if initial is None:
+            raise PanelError("this model learns from labels: pass initial=, a regime per period")
+        if isinstance(initial, pd.Series) and initial.index.isin(index).any():
+            initial = initial.reindex(index).to_numpy(dtype=np.float64, na_value=np.nan)
+        labels = np.array(initial, dtype=np.float64)
+        if labels.shape != (len(index),):
+            raise PanelError(
+                f"initial has shape {labels.shape}, but there are {len(index)} periods"
+            )
+        if not np.isin(labels[~np.isnan(labels)], np.arange(self.n_regimes)).all():
+            raise PanelError(f"labels must be whole numbers from 0 to {self.n_regimes - 1}, or NaN")
+        for regime in range(self.n_regimes):
+            if (labels == regime).sum() < 2:
+                raise EstimationError(f"regime {regime} has fewer than two labelled periods")
+        return labels
+
+    def _estimate(self, samples: list[Floats]) -> list[FactorGaussian]:
+        """Each regime's distribution from its own (T_j, N) periods."""
+        gaps = [Gaps.of(sample) for sample in samples]
+        regimes = self._match([np.where(np.isnan(sample), 0.0, sample) for sample in samples])
+        if not all(gap.observed.all() for gap in gaps):
+            for _ in range(self.rounds - 1):
+                each = zip(regimes, samples, gaps, strict=True)
+                regimes = self._match([r.completed(sample, gap) for r, sample, gap in each])
+        return regimes
+
+    def _match(self, samples: list[Floats]) -> list[FactorGaussian]:
+        """Probabilistic PCA of the shrunk covariances of complete samples, with one noise level."""
+        sizes = [len(sample) for sample in samples]
+        means = [sample.mean(axis=0) for sample in samples]
+        centred = [sample - mean for sample, mean in zip(samples, means, strict=True)]
+        own = np.array([rows.T @ rows / len(rows) for rows in centred])
+        pooled = np.average(own, axis=0, weights=sizes)
+        values, vectors = np.linalg.eigh((1 - self.shrinkage) * own + self.shrinkage * pooled)
+        ranks = self._ranks()
+        rest = [values[j, :-rank].mean() for j, rank in enumerate(ranks)]
+        noise = float(np.average(rest, weights=sizes))
+        if noise < 1e-10 * values.max():
+            raise EstimationError(
+                "the factors leave no noise: there are too few periods, or series are duplicated"
+            )
+        regimes = []
+        for j, rank in enumerate(ranks):
+            top = slice(-1, -rank - 1, -1)
+            loadings = vectors[j][:, top] * np.sqrt((values[j, top] - noise).clip(min=0.0))
+            loadings *= np.where(loadings.sum(axis=0) < 0, -1.0, 1.0)
+            regimes.append(FactorGaussian(means[j], loadings, np.full(len(loadings), noise)))
+        return regimes
+
+    def _transition(self, labels: Floats) -> Floats:
+        """Counts between labelled neighbours, plus one half each."""
+        member = (labels[:, None] == np.arange(self.n_regimes)).astype(np.float64)
+        counts: Floats = member[:-1].T @ member[1:] + 0.5
+        counts /= counts.sum(axis=1, keepdims=True)
+        return counts
+
+
+def _prepare(
+    values: Floats, center: Floats, scale: Floats, half_life: float, clip: float
+) -> Floats:
+    scaled = (values - center) / scale
+    scaled -= trailing_mean(scaled.clip(-_TREND_CLIP, _TREND_CLIP), half_life)
+    return scaled.clip(-clip, clip)
