@@ -1,0 +1,78 @@
+"""A fitted Urga-Wang model."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from regimefactor.arrays import Floats, read_only
+from regimefactor.errors import PanelError
+from regimefactor.models.result import SwitchingResult
+from regimefactor.models.urga_wang.density import Covariances, condition
+from regimefactor.models.urga_wang.em import Run, transition_from
+from regimefactor.models.urga_wang.sample import Sample
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class UrgaWangResult(SwitchingResult):
+    title: ClassVar[str] = "Urga-Wang switching factor model"
+
+    n_factors: tuple[int, ...]
+    noise_variance: float | pd.Series
+    """One number, or one for each series."""
+    implied_transition: Floats
+    """(J, J): the estimate (21), also where EM held ``transition`` fixed."""
+    loglikelihood_history: Floats
+    """After each iteration."""
+    _covariances: Covariances
+
+    def log_densities(self, values: Floats) -> Floats:
+        values = np.ascontiguousarray(values, dtype=np.float64)
+        n_series = len(self._covariances.noise)
+        if values.ndim != 2 or values.shape[1] != n_series:
+            raise PanelError(f"the model needs values of shape (T, {n_series}), not {values.shape}")
+        return condition(Sample(values), self._covariances).log_density
+
+    def _facts(self) -> dict[str, str]:
+        noise = self.noise_variance
+        if isinstance(noise, pd.Series):
+            return {"Noise variance": f"{noise.min():.4g} to {noise.max():.4g}, by series"}
+        return {"Noise variance": f"{noise:.4g}"}
+
+
+def result_of(run: Run, frame: pd.DataFrame, order: list[int]) -> UrgaWangResult:
+    """Label a finished run. Its regime ``order[j]`` becomes regime j."""
+    loadings, noise = run.conditional.covariances.loadings, run.conditional.covariances.noise
+    # An eigenvector's sign is arbitrary: each factor's largest loading is made positive.
+    signs = np.where(loadings.max(axis=2) < -loadings.min(axis=2), -1.0, 1.0)
+    factors = np.einsum("jat,ja,tj->ta", run.conditional.factors, signs, run.path.smoothed)
+    loadings = (loadings * signs[:, :, None])[order]
+    n_factors = tuple(run.n_factors[j] for j in order)
+    implied = transition_from(run.path.transition_counts, run.transition)
+    per_series = run.settings.noise_variance == "per-series"
+    return UrgaWangResult(
+        filtered=labelled(run.path.filtered[:, order], frame.index),
+        smoothed=labelled(run.path.smoothed[:, order], frame.index),
+        transition=read_only(run.transition[order][:, order]),
+        start=read_only(run.start[order]),
+        loadings=tuple(
+            labelled(regime[:count].T, frame.columns)
+            for regime, count in zip(loadings, n_factors, strict=True)
+        ),
+        factors=labelled(factors, frame.index),
+        loglikelihood=run.loglikelihood,
+        n_iter=len(run.history),
+        converged=run.has_converged(run.settings.tol),
+        n_factors=n_factors,
+        noise_variance=pd.Series(noise, frame.columns, copy=True)
+        if per_series
+        else float(noise[0]),
+        implied_transition=read_only(implied[order][:, order]),
+        loglikelihood_history=read_only(np.array(run.history)),
+        _covariances=Covariances(loadings, noise),
+    )
+
+
+def labelled(table: Floats, index: pd.Index) -> pd.DataFrame:
+    return pd.DataFrame(read_only(table), index=index, copy=False)
