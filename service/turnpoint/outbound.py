@@ -1,0 +1,105 @@
+"""What every outbound request needs and httpx lacks: a total deadline, and no URL in any log."""
+
+import contextlib
+import logging
+import socket
+import ssl
+import threading
+from contextvars import ContextVar
+from typing import Any, Self
+
+import httpx
+
+_in_exchange: ContextVar[bool] = ContextVar("in_exchange", default=False)
+
+# httpx logs each URL, and httpcore each reply's headers, which may repeat it. A logger's filter
+# does not see its children's records, so each is named.
+for _name in (
+    "httpx",
+    "httpcore.connection",
+    "httpcore.http11",
+    "httpcore.proxy",
+    "httpcore.socks",
+):
+    logging.getLogger(_name).addFilter(lambda _: not _in_exchange.get())
+
+
+class Exchange:
+    """Cuts the connections opened inside it after `seconds`, and mutes httpx's logs meanwhile.
+
+    httpx times each read alone, so a peer that sends a byte now and then, even of its headers,
+    could hold a request for ever. Pass `extensions={"trace": exchange.trace}` with each request.
+    A cut can look like the end of a body: ask `expired` before trusting one.
+    """
+
+    def __init__(self, seconds: float) -> None:
+        self.expired = False
+        self._sockets: list[socket.socket] = []
+        self._lock = threading.Lock()
+        self._timer = threading.Timer(seconds, self._expire)
+        self._timer.daemon = True
+
+    def __enter__(self) -> Self:
+        self._timer.start()
+        self._token = _in_exchange.set(True)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _in_exchange.reset(self._token)
+        self._timer.cancel()
+        with self._lock:
+            while self._sockets:
+                self._sockets.pop().close()
+
+    def trace(self, event: str, info: dict[str, Any]) -> None:
+        if event.endswith(".connect_tcp.complete"):
+            with self._lock:
+                # A duplicate, because starting TLS detaches the original from its descriptor.
+                self._sockets.append(info["return_value"].get_extra_info("socket").dup())
+            if self.expired:
+                self._expire()
+
+    def _expire(self) -> None:
+        with self._lock:
+            self.expired = True
+            for connection in self._sockets:
+                with contextlib.suppress(OSError):
+                    connection.shutdown(socket.SHUT_RDWR)
+
+
+def describe(error: BaseException) -> str:
+    """Why a request failed, in fixed words: an exception's own text may quote the URL."""
+    cause: BaseException | None = error
+    while cause is not None:
+        for kind, words in _SYSTEM_CAUSES:
+            if isinstance(cause, kind):
+                return words
+        cause = cause.__cause__ or cause.__context__
+    for kind, words in _HTTP_CAUSES:
+        if isinstance(error, kind):
+            return words
+    return f"the request failed ({type(error).__name__})"
+
+
+def status_words(status: int) -> str:
+    """`HTTP 403 Forbidden`, with the standard phrase in place of the peer's own."""
+    return f"HTTP {status} {httpx.codes.get_reason_phrase(status)}".rstrip()
+
+
+_SYSTEM_CAUSES: tuple[tuple[type[BaseException], str], ...] = (
+    (ssl.SSLCertVerificationError, "the TLS certificate is not trusted or is for another host"),
+    (ssl.SSLError, "the TLS connection failed"),
+    (socket.gaierror, "the host name does not resolve"),
+    (ConnectionRefusedError, "the connection was refused"),
+)
+_HTTP_CAUSES: tuple[tuple[type[BaseException], str], ...] = (
+    (httpx.ConnectTimeout, "connecting timed out"),
+    (httpx.TimeoutException, "the server stalled and the request timed out"),
+    (httpx.ConnectError, "no connection could be made"),
+    (httpx.ProxyError, "the proxy refused the request"),
+    (httpx.RemoteProtocolError, "the reply was cut short or malformed"),
+    (httpx.NetworkError, "the connection was cut short"),
+    (httpx.DecodingError, "the reply's compression is damaged"),
+    (httpx.UnsupportedProtocol, "the address is not http or https"),
+    (httpx.InvalidURL, "the address is not a valid URL"),
+)

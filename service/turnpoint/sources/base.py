@@ -1,0 +1,73 @@
+"""What a source is: a place that offers vintages. Light enough for the settings to import."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+from typing import Self
+
+from turnpoint.sources.labels import is_reissue
+
+FRED_MD_PAGE = "https://www.stlouisfed.org/research/economists/mccracken/fred-databases"
+
+# More than one, so that a first start has a vintage to use when the newest is refused or not out.
+NEWEST_LABELS = 3
+
+
+@dataclass(frozen=True)
+class Offer:
+    """One file at a source. It can be pickled, and read for as long as its source is open."""
+
+    label: str
+    name: str
+    origin: str  # safe to show
+    load: Callable[[], bytes | None] = field(repr=False, compare=False)
+
+    def read(self) -> bytes | None:
+        """The file's bytes, or None when it is not out yet.
+
+        Raises SourceError when trying again may work, and InputError (TooLargeError, a damaged
+        zip member) when the file itself is at fault.
+        """
+        return self.load()
+
+
+class Source(ABC):
+    """A context manager that touches neither disk nor network until it is asked for offers."""
+
+    location: str  # safe to show
+    is_fed_site: bool = False
+
+    @abstractmethod
+    def offers(self, since: str | None = None, *, held: Collection[str] = ()) -> list[Offer]:
+        """The files labelled `since` or later, oldest first, a re-issue after its original.
+
+        `held` names labels the caller has already: no archive is downloaded for their sake.
+        Raises SourceError when the source is unreachable, missing or has no vintage at all.
+        """
+
+    def newest(self) -> list[Offer]:
+        """The offers of the newest few labels, in the order of `offers`."""
+        return newest_of(self.offers())
+
+    def close(self) -> None:  # noqa: B027 (most sources hold nothing)
+        """Remove whatever was downloaded."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def in_order(offers: Iterable[Offer], since: str | None = None) -> list[Offer]:
+    # By stem, so that a browser's second copy, "2026-03 (1).csv", follows "2026-03.csv".
+    return sorted(
+        (offer for offer in offers if since is None or offer.label >= since),
+        key=lambda o: (o.label, is_reissue(o.name), PurePosixPath(o.name).stem, o.origin),
+    )
+
+
+def newest_of(offers: Collection[Offer]) -> list[Offer]:
+    labels = sorted({offer.label for offer in offers})[-NEWEST_LABELS:]
+    return in_order(offer for offer in offers if offer.label in labels)

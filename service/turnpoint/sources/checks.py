@@ -1,0 +1,130 @@
+"""What a vintage must pass before any monitor sees it. No rule knows a series by its name.
+
+A refusal lasts for as long as `previous` stays the same, so each rule asks for a pattern that
+revisions, renamed series and new base years do not make.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from turnpoint.errors import InputError
+from turnpoint.sources.agreement import MIN_COMMON_MONTHS, likeness
+from turnpoint.sources.reader import Vintage
+
+MIN_SERIES = 2
+MAX_LAG_MONTHS = 12  # from the last row to the label
+MAX_MONTHS_LOST = 2  # a shutdown has taken the last row from a copy of a vintage
+LOG_CODES = (4, 5, 6)
+
+UNLIKE = 0.5  # in 320 real vintages, at most two series fall below it in any pair tried
+MAX_UNLIKE_SHARE = 0.2
+ALIKE = 0.9
+
+
+def check_vintage(vintage: Vintage, previous: Vintage | None) -> None:
+    """Raise InputError unless the vintage is sound and agrees with an accepted one.
+
+    `previous` may be older by any span, newer, or of the same label.
+    """
+    fault = _fault_alone(vintage)
+    if fault is None and previous is not None:
+        fault = _fault_beside(vintage, previous)
+    if fault is not None:
+        raise InputError(f"vintage {vintage.label} {fault}")
+
+
+def _fault_alone(vintage: Vintage) -> str | None:
+    frame = vintage.frame
+    values = frame.to_numpy(float)
+    n_months, n_series = values.shape
+    if n_series < MIN_SERIES or n_months <= MIN_COMMON_MONTHS:
+        return f"is too small to be a panel: {n_series} series over {n_months} months"
+    lag = (pd.Period(vintage.label, "M") - frame.index[-1]).n
+    if lag > MAX_LAG_MONTHS:
+        return f"ends in {frame.index[-1]}, {lag} months before its label: cut short or misnamed"
+    n_silent = int(np.isnan(values[-MAX_LAG_MONTHS:]).all(axis=0).sum())
+    if 2 * n_silent > n_series:
+        return f"has no value in its last year for {n_silent} of {n_series} series"
+    logged = values[:, [vintage.codes.get(name) in LOG_CODES for name in frame.columns.tolist()]]
+    n_bad, n_seen = (logged <= 0).sum(axis=1), np.isfinite(logged).sum(axis=1)
+    if len(broken := np.flatnonzero((n_bad > 2) & (2 * n_bad > n_seen))):
+        row = broken[-1]
+        return (
+            f"has zero or negative values in {frame.index[row]} for {n_bad[row]} of the "
+            f"{n_seen[row]} series that are taken in logs: were gaps filled with zeros?"
+        )
+    return None
+
+
+def _fault_beside(vintage: Vintage, previous: Vintage) -> str | None:
+    names, old_names = vintage.frame.columns.tolist(), previous.frame.columns.tolist()
+    position = {name.casefold(): j for j, name in enumerate(old_names)}
+    shared = {i: position[n.casefold()] for i, n in enumerate(names) if n.casefold() in position}
+    other = f"vintage {previous.label}"
+    if 2 * len(shared) < len(old_names):
+        return f"has only {len(shared)} of the {len(old_names)} series of {other}: another panel?"
+
+    end, old_end = vintage.frame.index[-1], previous.frame.index[-1]
+    if vintage.label >= previous.label and end + MAX_MONTHS_LOST < old_end:
+        return f"ends in {end}, though {other} reached {old_end}: it is cut short or out of date"
+
+    correlation = likeness(vintage.frame, previous.frame)
+    if moved := _moved(correlation, shared):
+        i, j = moved[0]
+        return (
+            f"has {len(moved)} series under the wrong name, as when the header has slipped: "
+            f"column {names[i]!r} holds what {other} calls {old_names[j]!r}"
+        )
+    own = correlation[list(shared), list(shared.values())]
+    unlike = [names[i] for i, value in zip(shared, own, strict=True) if value < UNLIKE]
+    if len(unlike) > max(2, MAX_UNLIKE_SHARE * np.isfinite(own).sum()):
+        return (
+            f"disagrees with {other} on the history of {len(unlike)} of {len(shared)} series "
+            f"({_some(unlike)}): its header or its dates may have slipped"
+        )
+
+    codes = [vintage.codes.get(names[i]) for i in shared]
+    old_codes = [previous.codes.get(old_names[j]) for j in shared.values()]
+    if slipped := _slipped_codes(codes, old_codes):
+        changed = [names[i] for k, i in enumerate(shared) if k in slipped]
+        return (
+            f"gives {len(changed)} series ({_some(changed)}) the transformation code that their "
+            f"neighbour has in {other}: the row of codes has slipped"
+        )
+    return None
+
+
+def _moved(correlation: np.ndarray, shared: dict[int, int]) -> list[tuple[int, int]]:
+    """Pairs (new column, old column) where an old series turns up under another's name.
+
+    The pair must be far more alike than either is to its namesake. Near twins, such as two
+    interest rates, then count only when they have really changed places.
+    """
+    # A namesake that cannot be compared gives no evidence, which a correlation of one ensures.
+    own = {i: float(correlation[i, j]) for i, j in shared.items()}
+    own = {i: 1.0 if np.isnan(value) else value for i, value in own.items()}
+    kept = {j: own[i] for i, j in shared.items()}
+    known = np.nan_to_num(correlation, nan=-1.0)
+    moved = []
+    for i, j in enumerate(known.argmax(axis=1).tolist()):
+        if i in shared and known[i, j] > ALIKE:
+            namesake = max(own[i], kept.get(j, -1.0))
+            if 1 - namesake > 4 * (1 - known[i, j]) + 0.02:
+                moved.append((i, j))
+    return moved
+
+
+def _slipped_codes(codes: Sequence[int | None], old: Sequence[int | None]) -> list[int]:
+    """Where the codes changed, if one step to the left or right accounts for every change."""
+    changed = [k for k, code in enumerate(codes) if code != old[k]]
+    for step in (-1, 1):
+        inside = [k for k in changed if 0 <= k + step < len(old)]
+        if len(inside) > 2 and all(codes[k] == old[k + step] for k in inside):
+            return changed
+    return []
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:3]) + (", ..." if len(names) > 3 else "")

@@ -1,0 +1,101 @@
+"""One download, bounded in size and time, that tells "not out yet" from "unreachable"."""
+
+import io
+import re
+from dataclasses import dataclass
+from typing import IO
+
+import httpx
+
+from turnpoint.errors import SourceError
+from turnpoint.outbound import Exchange, describe, status_words
+from turnpoint.sources import limits
+
+_HEAD_BYTES = 1024
+_ZIP_MAGIC = b"PK"
+_MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<[!?a-z]", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Reply:
+    url: httpx.URL  # after redirects
+    is_html: bool
+
+
+def shown(url: httpx.URL | str) -> str:
+    """A URL without the parts that may hold credentials."""
+    return str(httpx.URL(url).copy_with(userinfo=b"", query=None, fragment=None))
+
+
+def fetch(url: str) -> bytes | None:
+    """A file's bytes, or None for 404 and for the page that the site sends in place of one."""
+    body = io.BytesIO()
+    reply = download(url, body)
+    return None if reply is None or reply.is_html else body.getvalue()
+
+
+def download(url: str, into: IO[bytes], *, may_be_archive: bool = False) -> Reply | None:
+    """Write the body at `url` to `into`; None when the server says there is nothing there."""
+    seconds = limits.ARCHIVE_SECONDS if may_be_archive else limits.FILE_SECONDS
+    late = f"it did not finish within {seconds:g} s"
+    with Exchange(seconds) as exchange:
+        try:
+            # httpx's own User-Agent stays: the Fed's site leaves browser look-alikes hanging.
+            with httpx.Client(timeout=min(limits.STALL_SECONDS, seconds)) as client:
+                request = client.build_request("GET", url, extensions={"trace": exchange.trace})
+                response = _follow(client, request, url)
+                reply = _save(response, into, url, may_be_archive)
+        except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+            raise _failed(url, late if exchange.expired else describe(error)) from None
+        except OSError as error:  # a full disk, an unreadable certificate bundle
+            raise _failed(url, error.strerror or describe(error)) from None
+        if exchange.expired:
+            raise _failed(url, late)
+    return reply
+
+
+def _follow(client: httpx.Client, request: httpx.Request, url: str) -> httpx.Response:
+    # Not left to httpx, which reads a redirect's whole body into memory.
+    for _ in range(limits.MAX_REDIRECTS + 1):
+        response = client.send(request, stream=True)
+        if response.next_request is None:
+            return response
+        response.close()
+        request = response.next_request
+    raise _failed(url, f"it redirects more than {limits.MAX_REDIRECTS} times")
+
+
+def _save(
+    response: httpx.Response, into: IO[bytes], url: str, may_be_archive: bool
+) -> Reply | None:
+    if response.status_code in (404, 410):
+        return None
+    if response.status_code != 200:
+        raise _failed(url, status_words(response.status_code))
+    if "," in response.headers.get("content-encoding", ""):
+        raise _failed(url, "the reply is compressed more than once")  # its size has no bound
+    what = shown(url)
+    stated = int(response.headers.get("content-length", 0))
+    limit = limits.MAX_ARCHIVE_BYTES if may_be_archive else limits.MAX_FILE_BYTES
+    limits.check_size(stated, limit, what)
+    head, size = b"", 0
+    for chunk in response.iter_bytes():
+        head += chunk[: _HEAD_BYTES - len(head)]
+        if not _ZIP_MAGIC.startswith(head[:2]):
+            limit = limits.MAX_FILE_BYTES
+        size += len(chunk)
+        limits.check_size(max(size, stated), limit, what)
+        into.write(chunk)
+    return Reply(response.url, _is_html(head, response.headers.get("content-type", "")))
+
+
+def _is_html(head: bytes, content_type: str) -> bool:
+    """The bytes decide where they can, since servers mislabel both pages and tables."""
+    if _MARKUP.match(head):
+        return True
+    is_data = head.startswith(_ZIP_MAGIC) or re.match(rb"[^\n<]*[,;\t]", head)
+    return "html" in content_type.lower() and not is_data
+
+
+def _failed(url: str, why: str) -> SourceError:
+    return SourceError(f"cannot download {shown(url)}: {why}")

@@ -1,0 +1,76 @@
+"""A folder, a zip or one file on this machine."""
+
+import logging
+import os
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from turnpoint.errors import SourceError
+from turnpoint.sources import files
+from turnpoint.sources.base import Offer, Source, in_order
+from turnpoint.sources.names import is_ignored, is_table, is_zip
+
+log = logging.getLogger(__name__)
+
+
+class LocalSource(Source):
+    """Listed afresh on each call, so files added meanwhile are found."""
+
+    def __init__(self, path: Path) -> None:
+        # Absolute, since a worker process may have another working folder.
+        self._path = Path(os.path.expanduser(path)).absolute()  # noqa: PTH111 (never raises)
+        self.location = _shown(self._path)
+
+    def offers(self, since: str | None = None, *, held: Collection[str] = ()) -> list[Offer]:
+        try:
+            if self._path.is_dir():
+                found = self._folder_offers()
+            elif self._path.is_file():
+                found = files.offers_in_file(self._path, _shown(self._path.name), self.location)
+            elif self._path.exists():
+                raise SourceError(f"{self.location} is neither a folder nor a regular file")
+            else:
+                raise SourceError(f"{self.location} does not exist")
+        except OSError as error:
+            raise files.unreadable(self.location, error) from None
+        return in_order(found, since)
+
+    def _folder_offers(self) -> list[Offer]:
+        candidates: list[files.Candidate] = []
+        troubles: list[SourceError] = []
+        for path in _files_under(self._path, troubles):
+            if is_table(path.name):
+                candidates.append(files.plain_file(path, _shown(path.name), _shown(path)))
+            elif is_zip(path.name):
+                try:
+                    candidates += files.zip_members(path, _shown(path))
+                except SourceError as error:  # half copied, say: it must not hide the other files
+                    troubles.append(error)
+        found = files.offers_among(candidates)
+        if not found:
+            why = f": {troubles[0]}" if troubles else " (a file such as 2026-03.csv)"
+            raise SourceError(f"{self.location} holds no vintage{why}")
+        for trouble in troubles:
+            log.warning("skipped: %s", trouble)
+        return found
+
+
+def _files_under(root: Path, troubles: list[SourceError]) -> Iterator[Path]:
+    def note(error: OSError) -> None:
+        troubles.append(files.unreadable(_shown(error.filename), error))
+
+    visited: set[Path] = set()
+    for folder, subfolders, names in os.walk(root, onerror=note, followlinks=True):
+        real = Path(folder).resolve()
+        if real in visited:  # a link back to a folder already seen
+            subfolders.clear()
+            continue
+        visited.add(real)
+        subfolders[:] = sorted(name for name in subfolders if not is_ignored(name))
+        paths = (Path(folder, name) for name in names if not is_ignored(name))
+        yield from filter(os.path.isfile, paths)
+
+
+def _shown(path: Path | str) -> str:
+    """A path as text that a database accepts, whatever bytes the file system holds."""
+    return os.fsencode(path).decode(errors="replace")

@@ -1,0 +1,27 @@
+"""From a location, as a user types it, to a source."""
+
+import re
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+from turnpoint.errors import InputError
+from turnpoint.sources.base import Source
+from turnpoint.sources.local import LocalSource
+from turnpoint.sources.site import SiteSource
+
+
+def open_source(location: str) -> Source:
+    """The source at a URL (a page of links, a zip, one file) or a path (folder, zip, one file)."""
+    if not location.strip():
+        raise InputError("the source is empty: give a URL, a folder, a zip or a file")
+    scheme = re.match(r"\s*([a-z][a-z0-9+.-]+)://", location, re.IGNORECASE)
+    if scheme is None:
+        return LocalSource(Path(location))
+    match scheme[1].lower():
+        case "http" | "https":
+            return SiteSource(location.strip())
+        case "file":
+            return LocalSource(Path(url2pathname(urlsplit(location.strip()).path)))
+        case other:
+            raise InputError(f"a source's URL must be http, https or file, not {other}")
