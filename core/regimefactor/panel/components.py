@@ -61,8 +61,7 @@ def count_factors(
     The search stops at half the panel's rank, because the last eigenvalues of a sample fall
     towards zero, and every criterion takes that fall for a factor.
     """
-    if criterion not in get_args(Criterion):
-        raise ValueError(f"criterion must be one of {get_args(Criterion)}, not {criterion!r}")
+    checked_criterion(criterion)
     if max_factors < 1:
         raise ValueError(f"max_factors must be at least 1, not {max_factors}")
     periods, series = values.shape
@@ -85,6 +84,12 @@ def count_factors(
         "ic3": np.log(shorter) / shorter,
     }[criterion]
     return int(np.argmin(np.log(unexplained[: most + 1]) + penalty * np.arange(most + 1)))
+
+
+def checked_criterion(criterion: Criterion) -> Criterion:
+    if criterion not in get_args(Criterion):
+        raise ValueError(f"criterion must be one of {get_args(Criterion)}, not {criterion!r}")
+    return criterion
 
 
 def leading_eigenpairs(symmetric: Floats, count: int) -> tuple[Floats, Floats]:
