@@ -1,0 +1,176 @@
+"""One attempt to deliver one event."""
+
+import base64
+import contextlib
+import json
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from typing import Any
+
+import httpx
+
+from turnpoint import __version__
+from turnpoint.alerts.formats import render
+from turnpoint.alerts.guard import Resolver, checked_addresses, parse_url, system_resolver
+from turnpoint.alerts.signing import signature_headers
+from turnpoint.errors import InputError
+from turnpoint.outbound import Exchange, describe, status_words
+
+TIMEOUT_SECONDS = 15.0  # for everything, from resolving the name to the reply's last byte
+MAX_REPLY_BYTES = 64 * 1024
+MAX_ADDRESSES = 4
+
+_GONE = {"standard": (410,), "slack": (404, 410), "discord": (404, 410), "teams": (410,)}
+
+
+@dataclass(frozen=True)
+class Attempt:
+    ok: bool
+    status: int | None
+    error: str | None  # never holds the URL, a secret or anything the receiver wrote
+    gone: bool  # the receiver says that the endpoint no longer exists
+    retry_after: float | None
+    seconds: float
+
+
+@dataclass(frozen=True)
+class _Reply:
+    status: int
+    retry_after: float | None
+
+
+def send(
+    *,
+    url: str,
+    kind: str,
+    secrets: Sequence[str],
+    message_id: str,
+    event: Mapping[str, Any],
+    allow_private: bool,
+    resolver: Resolver = system_resolver,
+    timeout: float = TIMEOUT_SECONDS,
+) -> Attempt:
+    """POST the event. Never raises, follows no redirect and uses no proxy."""
+    started = time.monotonic()
+    with Exchange(timeout) as exchange:
+        try:
+            target = parse_url(url)
+            headers, body = _message(target, kind, secrets, message_id, event)
+            addresses = checked_addresses(
+                target, allow_private=allow_private, resolver=resolver, seconds=timeout
+            )
+            reply = _post(target, addresses, headers, body, exchange, started + timeout)
+        except Exception as failure:
+            seconds = time.monotonic() - started
+            if isinstance(failure, InputError):
+                why = str(failure)
+            elif isinstance(failure, httpx.HTTPError) and seconds >= timeout:
+                why = f"timed out after {timeout:g} s"
+            else:
+                why = describe(failure)
+            return Attempt(False, None, why, False, None, seconds)
+    seconds = time.monotonic() - started
+    if httpx.codes.is_success(reply.status):
+        return Attempt(True, reply.status, None, False, None, seconds)
+    why = status_words(reply.status)
+    if httpx.codes.is_redirect(reply.status):
+        why += ": redirects are not followed"
+    return Attempt(
+        False, reply.status, why, reply.status in _GONE[kind], reply.retry_after, seconds
+    )
+
+
+def _message(
+    target: httpx.URL, kind: str, secrets: Sequence[str], message_id: str, event: Mapping[str, Any]
+) -> tuple[dict[str, str], bytes]:
+    try:
+        body = json.dumps(render(kind, event), separators=(",", ":"), allow_nan=False)
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(f"the event cannot be written for {kind}: {error!r}") from None
+    headers = {
+        "Host": target.netloc.decode(),
+        "User-Agent": f"Turnpoint/{__version__}",
+        "Content-Type": "application/json",
+        "Accept-Encoding": "identity",
+        "webhook-id": message_id,
+    }
+    if target.userinfo:
+        login = f"{target.username}:{target.password}".encode()
+        headers["Authorization"] = f"Basic {base64.b64encode(login).decode()}"
+    if kind == "standard":
+        if not secrets:
+            raise InputError("the webhook has no secret to sign with")
+        try:
+            headers |= signature_headers(secrets, message_id, body)
+        except Exception:  # the package's types for this vary with its version
+            raise InputError("the webhook's secret is not valid: rotate it") from None
+    return headers, body.encode()
+
+
+def _post(
+    target: httpx.URL,
+    addresses: list[str],
+    headers: dict[str, str],
+    body: bytes,
+    exchange: Exchange,
+    deadline: float,
+) -> _Reply:
+    """Connect to a checked address, never to the name, which may since point elsewhere.
+
+    The name still goes in the Host header and to TLS, which checks the certificate against it.
+    A bare transport has no redirects, proxies, cookies or .netrc to switch off.
+    """
+    untried = addresses[:MAX_ADDRESSES]
+    # Loading the trusted certificates is most of the cost of a send, and plain HTTP needs none.
+    with httpx.HTTPTransport(verify=target.scheme == "https") as transport:
+        while True:
+            left = max(deadline - time.monotonic(), 0.001)
+            extensions = {
+                "sni_hostname": target.raw_host.decode().removesuffix("."),
+                "timeout": httpx.Timeout(left, connect=left / len(untried)).as_dict(),
+                "trace": exchange.trace,
+            }
+            url = target.copy_with(host=untried.pop(0))
+            request = httpx.Request(
+                "POST", url, headers=headers, content=body, extensions=extensions
+            )
+            try:
+                response = transport.handle_request(request)
+            except (httpx.ConnectError, httpx.ConnectTimeout):
+                if not untried or exchange.expired:
+                    raise
+            else:
+                with contextlib.closing(response):
+                    return _Reply(response.status_code, _retry_after(response, _body(response)))
+
+
+def _body(response: httpx.Response) -> bytes:
+    """The start of the reply. The status is the verdict, so a body that fails changes nothing."""
+    body = b""
+    with contextlib.suppress(httpx.HTTPError):
+        for chunk in response.iter_raw():
+            body += chunk
+            if len(body) >= MAX_REPLY_BYTES:
+                break
+    return body
+
+
+def _retry_after(response: httpx.Response, body: bytes) -> float | None:
+    """The longest wait asked for: in the header, as seconds or a date, or in Discord's JSON."""
+    header = response.headers.get("retry-after", "")
+    waits = []
+    with contextlib.suppress(ValueError):
+        waits.append(float(header))
+    with contextlib.suppress(ValueError, OverflowError):
+        when = parsedate_to_datetime(header)
+        waits.append((when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)).total_seconds())
+    if response.status_code == 429:
+        with contextlib.suppress(ValueError, TypeError, LookupError, OverflowError, RecursionError):
+            waits.append(float(json.loads(body)["retry_after"]))
+    return max((max(wait, 0.0) for wait in waits if math.isfinite(wait)), default=None)

@@ -1,0 +1,93 @@
+"""An event in plain words, a headline first. `formats` makes them safe for each chat service."""
+
+import calendar
+from collections.abc import Mapping
+from typing import Any
+
+MAX_DRIVERS = 5
+
+Data = Mapping[str, Any]
+
+
+def lines_for(event: Data) -> list[str]:
+    data = event["data"]
+    headline, *rest = _lines(event["type"], data)
+    if data.get("simulated"):
+        return [f"Turnpoint (SIMULATED DATA): {headline}", *rest]
+    return [f"Turnpoint: {headline}", *rest]
+
+
+def _lines(kind: str, data: Data) -> list[str]:
+    def field(name: str, limit: int = 60) -> str:
+        return _text(data.get(name) or "unknown", limit)
+
+    month = _month(data.get("month"))
+    match kind:
+        case "recession.started" | "expansion.started":
+            phase = kind.partition(".")[0]
+            start = data.get("phase_start")
+            dating = [f"The model dates the {phase}'s first month to {_month(start)}."]
+            return [f"{phase} called for {month}", *_reading(data, dating if start else [])]
+        case "call.retracted":
+            state = f"The state is now {field('state')}."
+            return [f"{field('retracted')} call retracted", *_reading(data, [state])]
+        case "reading.published":
+            what = "corrected reading" if data.get("correction") else "new reading"
+            return [f"{what} for {month}", *_reading(data, [f"The state is {field('state')}."])]
+        case "vintage.refused":
+            return [
+                f"vintage {field('vintage')} was refused",
+                f"Reason: {field('reason', 500)}",
+                f"From: {field('origin', 250)}",
+            ]
+        case "run.failed":
+            return [
+                f"monitor {field('monitor')} failed on vintage {field('vintage')}",
+                f"Reason: {field('reason', 500)}",
+            ]
+        case "source.stale":
+            return [
+                "the data source is stale",
+                f"The newest reading is for {month}." if data.get("month") else "No reading yet.",
+                f"Reason: {field('reason', 500)}",
+                f"Source: {field('source', 250)}",
+            ]
+        case "webhook.test":
+            return ["test message", f"Message: {field('message', 500)}"]
+    return [_text(kind, 60)]
+
+
+def _reading(data: Data, remarks: list[str]) -> list[str]:
+    lines = [
+        f"Recession probability for {_month(data['month'])}: {_percent(data['probability'])} "
+        f"(vintage {_text(data['vintage'], 20)}, monitor {_text(data['monitor'], 60)}).",
+        *remarks,
+    ]
+    if data.get("provisional"):
+        lines.append("Provisional: under half of the monitor's series are in for that month.")
+    drivers = sorted(data.get("drivers") or [], key=lambda driver: -abs(driver["contribution"]))
+    if drivers:
+        lines.append("Main drivers, in log-odds (positive points to recession):")
+    for driver in drivers[:MAX_DRIVERS]:
+        series, name = _text(driver["series"], 30), _text(driver.get("name") or "", 80)
+        title = series if name in ("", series) else f"{name} ({series})"
+        lines.append(f"• {title}: {driver['contribution']:+z.2f}")
+    return lines
+
+
+def _percent(probability: float) -> str:
+    """Never rounded to certainty."""
+    if probability > 0.999:
+        return "above 99.9%"
+    return "below 0.1%" if probability < 0.001 else f"{probability:.1%}"
+
+
+def _month(month: str | None) -> str:
+    return f"{calendar.month_name[int(month[5:7])]} {month[:4]}" if month else "an unknown month"
+
+
+def _text(value: object, limit: int) -> str:
+    """One line with no control or direction characters, so that a name cannot forge a line."""
+    visible = "".join(c if c.isprintable() else " " for c in str(value)[: 4 * limit])
+    text = " ".join(visible.split())
+    return text if len(text) <= limit else text[: limit - 1] + "…"
