@@ -1,17 +1,18 @@
 """Algorithm 2: choosing the tuning constants by forecasts of series that were held out."""
 
-from functools import cache
 from itertools import product
 
 import numpy as np
 
 from regimefactor.arrays import Bools, Floats, Ints
-from regimefactor.breaks.selection import Model, select
+from regimefactor.breaks.selection import select
 from regimefactor.breaks.splits import split
 from regimefactor.panel.components import principal_components
 
 GRID = tuple(product((1 / 6, 1 / 4, 1 / 2, 3 / 4, 1.0, 2.0, 3.0), repeat=2))
 """The pairs (c1, c2) of (6.3)."""
+_RIDGE = 1e-12
+"""Keeps a regression defined when a factor that lives in a few periods is absent from a window."""
 
 
 def forecast_errors(
@@ -75,6 +76,22 @@ def rolling_windows(n_periods: int, first: int, last: int, n_windows: int) -> tu
     return fitted, forecast
 
 
+def squared_errors(factors: Floats, series: Floats, fitted: Bools, forecast: Bools) -> Floats:
+    """(k + 1,): the summed squared errors of (T, n) series on the first 0 to k of (T, k) factors.
+
+    Each window's Cholesky factor makes the regressors orthonormal in their order, so that one
+    regression holds all the nested ones.
+    """
+    inside = fitted[:, np.newaxis, :] * factors.T
+    ridge = _RIDGE * len(factors) * np.eye(factors.shape[1])
+    whitening = np.linalg.inv(np.linalg.cholesky(inside @ factors + ridge))
+    loadings = whitening @ (inside @ series)
+    window, period = np.nonzero(forecast)
+    terms = (whitening[window] @ factors[period, :, np.newaxis]) * loadings[window]
+    errors = np.concatenate([series[period, np.newaxis], -terms], axis=1).cumsum(axis=1)
+    return np.asarray(np.einsum("tkn,tkn->k", errors, errors))
+
+
 def _fold_errors(
     kept: Floats,
     held_out: Floats,
@@ -88,33 +105,13 @@ def _fold_errors(
     splits = split(kept, cuts, max_factors)
     models = select(splits, constants).models()
     most_stable = max((model.factors_before for model in models if not model.has_break), default=0)
-    samples = {
-        "whole": (slice(None), principal_components(kept, most_stable).factors),
-        "before": (slice(cuts[0]), splits.before.factors[0]),
-        "after": (slice(cuts[-1], None), splits.after.factors[-1]),
-    }
 
-    @cache
-    def sample_error(sample: str, n_factors: int) -> float:
-        span, factors = samples[sample]
-        return _squared_error(
-            factors[:, :n_factors], held_out[span], fitted[:, span], forecast[:, span]
-        )
+    def errors(factors: Floats, span: slice) -> Floats:
+        return squared_errors(factors, held_out[span], fitted[:, span], forecast[:, span])
 
-    def model_error(model: Model) -> float:
-        if not model.has_break:
-            return sample_error("whole", model.factors_before)
-        before = sample_error("before", model.factors_before)
-        return before + sample_error("after", model.factors_after)
-
-    return np.array([model_error(model) for model in models])
-
-
-def _squared_error(factors: Floats, series: Floats, fitted: Bools, forecast: Bools) -> float:
-    """Regress (T, n) series on (T, r) factors in each window, and sum the squared errors after."""
-    inside = fitted[:, np.newaxis, :] * factors.T
-    # A factor that lives in a few periods can vanish from a window, hence the pseudo-inverse.
-    loadings = np.linalg.pinv(inside @ factors, hermitian=True) @ (inside @ series)
-    window, period = np.nonzero(forecast)
-    errors = series[period] - np.einsum("tr,trn->tn", factors[period], loadings[window])
-    return float(np.vdot(errors, errors))
+    whole = errors(principal_components(kept, most_stable).factors, slice(None))
+    before = errors(splits.before.factors[0], slice(cuts[0]))
+    after = errors(splits.after.factors[-1], slice(cuts[-1], None))
+    return np.array(
+        [before[old] + after[new] if broke else whole[old] for broke, old, new in models]
+    )

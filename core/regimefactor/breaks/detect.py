@@ -1,12 +1,14 @@
 """The whole procedure: check the panel, tune, select the model, date the break, re-estimate."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from functools import cache
 from numbers import Integral
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import ThreadpoolController
 
-from regimefactor.arrays import Floats
+from regimefactor.arrays import Floats, Ints
 from regimefactor.breaks import cross_validation, dates, group_lasso
 from regimefactor.breaks.decomposition import decompose
 from regimefactor.breaks.result import BreakResult
@@ -16,6 +18,10 @@ from regimefactor.errors import PanelError
 from regimefactor.panel.components import principal_components
 from regimefactor.panel.scaling import standardise
 from regimefactor.panel.validate import PanelLike, as_frame, checked_values, listed
+
+_THREADED_SIZE = 1000
+"""On smaller eigenproblems BLAS threads mostly wait for each other, above all on busy cores."""
+_thread_pools = cache(ThreadpoolController)
 
 
 def detect_break(
@@ -42,7 +48,6 @@ def detect_break(
     margin = 2 * max_factors + 2 if tuned else max_factors + 2
     frame = _standardised(as_frame(data), margin)
     _check_width(frame.shape[1], max_factors, n_folds if tuned else None)
-    values = np.ascontiguousarray(frame.to_numpy())
     if candidates is None:
         cuts = dates.default_cuts(len(frame), margin)
     elif isinstance(candidates, Iterable) and not isinstance(candidates, str):
@@ -50,21 +55,36 @@ def detect_break(
     else:
         cuts = dates.candidate_cuts(frame.index, [candidates], margin)
 
+    with _thread_pools().limit(limits=1 if min(frame.shape) < _THREADED_SIZE else None):
+        chosen, scores = pairs[0], None
+        if tuned:
+            errors = cross_validation.forecast_errors(
+                frame.to_numpy(), cuts, pairs, max_factors, n_folds, n_windows
+            )
+            chosen = pairs[cross_validation.best(pairs, errors)]
+            scores = pd.DataFrame({"c1": pairs[:, 0], "c2": pairs[:, 1], "forecast_error": errors})
+        return _estimate(frame, cuts, max_factors, chosen, scores, refine=candidates is None)
+
+
+def _estimate(
+    frame: pd.DataFrame,
+    cuts: Ints,
+    max_factors: int,
+    chosen: Floats,
+    scores: pd.DataFrame | None,
+    *,
+    refine: bool,
+) -> BreakResult:
+    """Algorithm 1 at the chosen constants, then the date and the loadings of section 3.4."""
+    values = np.ascontiguousarray(frame.to_numpy())
     splits = split(values, cuts, max_factors)
-    chosen, scores = pairs[0], None
-    if tuned:
-        errors = cross_validation.forecast_errors(
-            values, cuts, pairs, max_factors, n_folds, n_windows
-        )
-        chosen = pairs[cross_validation.best(pairs, errors)]
-        scores = pd.DataFrame({"c1": pairs[:, 0], "c2": pairs[:, 1], "forecast_error": errors})
     selection = select(splits, chosen[np.newaxis])
     (model,) = selection.models()
 
     residual_variance = splits.residual_mean_square(model.factors_before, model.factors_after)
     best = int(residual_variance.argmin())
     cut = int(cuts[best])
-    if model.has_break and candidates is None:
+    if model.has_break and refine:
         cut = dates.refined_cut(values, cuts, best, model)
         splits, best = split(values, np.array([cut]), max_factors), 0
     shrunk_loadings, shrunk_change = group_lasso.solve(
