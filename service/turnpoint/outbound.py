@@ -2,10 +2,12 @@
 
 import contextlib
 import logging
+import os
 import socket
 import ssl
 import threading
 from contextvars import ContextVar
+from functools import cache
 from typing import Any, Self
 
 import httpx
@@ -65,6 +67,16 @@ class Exchange:
             for connection in self._sockets:
                 with contextlib.suppress(OSError):
                     connection.shutdown(socket.SHUT_RDWR)
+
+
+def tls_context() -> ssl.SSLContext:
+    """httpx's trusted certificates, loaded once: that costs more than most requests."""
+    return _tls_context(os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR"))
+
+
+@cache
+def _tls_context(*_settings: str | None) -> ssl.SSLContext:
+    return httpx.create_ssl_context()
 
 
 def describe(error: BaseException) -> str:

@@ -18,7 +18,7 @@ from turnpoint.alerts.formats import render
 from turnpoint.alerts.guard import Resolver, checked_addresses, parse_url, system_resolver
 from turnpoint.alerts.signing import signature_headers
 from turnpoint.errors import InputError
-from turnpoint.outbound import Exchange, describe, status_words
+from turnpoint.outbound import Exchange, describe, status_words, tls_context
 
 TIMEOUT_SECONDS = 15.0  # for everything, from resolving the name to the reply's last byte
 MAX_REPLY_BYTES = 64 * 1024
@@ -127,8 +127,7 @@ def _post(
     A bare transport has no redirects, proxies, cookies or .netrc to switch off.
     """
     untried = addresses[:MAX_ADDRESSES]
-    # Loading the trusted certificates is most of the cost of a send, and plain HTTP needs none.
-    with httpx.HTTPTransport(verify=target.scheme == "https") as transport:
+    with httpx.HTTPTransport(verify=tls_context()) as transport:
         while True:
             left = max(deadline - time.monotonic(), 0.001)
             extensions = {

@@ -8,7 +8,7 @@ from typing import IO
 import httpx
 
 from turnpoint.errors import SourceError
-from turnpoint.outbound import Exchange, describe, status_words
+from turnpoint.outbound import Exchange, describe, status_words, tls_context
 from turnpoint.sources import limits
 
 _HEAD_BYTES = 1024
@@ -20,6 +20,16 @@ _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<[!?a-z]", re.IGNORECASE)
 class Reply:
     url: httpx.URL  # after redirects
     is_html: bool
+
+
+def web_url(text: str, base: httpx.URL | None = None) -> httpx.URL | None:
+    """`text` as an absolute http or https URL, or None if it is not one."""
+    try:
+        url = base.join(text) if base else httpx.URL(text)
+        # httpx escapes what cannot be in a host name, where it might have refused it.
+        return url if url.scheme in ("http", "https") and url.host and "%" not in url.host else None
+    except (httpx.InvalidURL, ValueError):
+        return None
 
 
 def shown(url: httpx.URL | str) -> str:
@@ -41,7 +51,8 @@ def download(url: str, into: IO[bytes], *, may_be_archive: bool = False) -> Repl
     with Exchange(seconds) as exchange:
         try:
             # httpx's own User-Agent stays: the Fed's site leaves browser look-alikes hanging.
-            with httpx.Client(timeout=min(limits.STALL_SECONDS, seconds)) as client:
+            stall = min(limits.STALL_SECONDS, seconds)
+            with httpx.Client(timeout=stall, verify=tls_context()) as client:
                 request = client.build_request("GET", url, extensions={"trace": exchange.trace})
                 response = _follow(client, request, url)
                 reply = _save(response, into, url, may_be_archive)

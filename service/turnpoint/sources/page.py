@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 
 import httpx
 
-from turnpoint.sources.download import shown
+from turnpoint.sources.download import shown, web_url
 from turnpoint.sources.labels import label_from_name
 from turnpoint.sources.names import is_ignored, is_table, is_zip
 
@@ -77,13 +77,8 @@ class _Anchors(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         href = dict(attrs).get("href")
-        if tag not in ("a", "base") or not href:
-            return
-        try:
-            url = self.base.join(href.strip())
-            if url.scheme not in ("http", "https") or not url.host:
-                return
-        except (httpx.InvalidURL, ValueError):
+        url = web_url(href.strip(), self.base) if href and tag in ("a", "base") else None
+        if url is None:
             return
         if tag == "base":
             self.base = url

@@ -12,7 +12,7 @@ import httpx
 from turnpoint.errors import InputError, SourceError
 from turnpoint.sources import files
 from turnpoint.sources.base import FRED_MD_PAGE, NEWEST_LABELS, Offer, Source, in_order, newest_of
-from turnpoint.sources.download import Reply, download, fetch, shown
+from turnpoint.sources.download import Reply, download, fetch, shown, web_url
 from turnpoint.sources.names import is_table, is_zip
 from turnpoint.sources.page import FIRST_LABEL, Archive, Links, file_name, read_links
 
@@ -28,15 +28,12 @@ class SiteSource(Source):
     """The page is read afresh on each call; a zip is downloaded once and kept until `close`."""
 
     def __init__(self, url: str, *, this_month: str | None = None) -> None:
-        try:
-            self._url = httpx.URL(url)
-            host = self._url.host
-        except (httpx.InvalidURL, ValueError):
-            host = ""
-        if not host:
+        parsed = web_url(url)
+        if parsed is None:
             raise InputError("the source is not a valid URL")
+        self._url = parsed
         self.location = shown(self._url)
-        self.is_fed_site = f".{host}".endswith(".stlouisfed.org")
+        self.is_fed_site = f".{parsed.host}".endswith(".stlouisfed.org")
         # Names are guessed only where they are known: on the Fed's page, or a mirror of it.
         self._has_fed_layout = self._url.path.rstrip("/") == _FED.path
         self._this_month = this_month
