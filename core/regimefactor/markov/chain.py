@@ -3,17 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regimefactor.arrays import Floats, compiled
+from regimefactor.arrays import Floats
 
 
-@compiled
-def _is_distribution(row: Floats) -> bool:
-    total = 0.0
-    for value in row:
-        if not value >= 0.0:
-            return False
-        total += value
-    return abs(total - 1.0) < 1e-8
+def _is_distribution(row: list[float]) -> bool:
+    return abs(sum(row) - 1.0) < 1e-8 and min(row) >= 0.0
 
 
 def checked_transition(transition: ArrayLike) -> Floats:
@@ -21,7 +15,7 @@ def checked_transition(transition: ArrayLike) -> Floats:
     matrix = np.array(transition, dtype=np.float64, order="C")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         raise ValueError(f"the transition matrix must be square, not of shape {matrix.shape}")
-    if not all(_is_distribution(row) for row in matrix):
+    if not all(_is_distribution(row) for row in matrix.tolist()):
         raise ValueError("each row of the transition matrix must be non-negative and sum to one")
     return matrix
 
@@ -33,7 +27,7 @@ def checked_inputs(
     matrix = checked_transition(transition)
     first = np.array(start, dtype=np.float64)
     table = np.array(log_density, dtype=np.float64, order="C")
-    if first.shape != (len(matrix),) or not _is_distribution(first):
+    if first.shape != (len(matrix),) or not _is_distribution(first.tolist()):
         raise ValueError(f"the start must be a distribution over {len(matrix)} states")
     if table.ndim != 2 or table.shape[1] != len(matrix) or not table.size:
         raise ValueError(f"log-densities must have shape (T, {len(matrix)}), not {table.shape}")

@@ -2,16 +2,20 @@
 
 The filter carries logarithms beside probabilities. Sums use the probabilities until one becomes
 too small to trust, and the logarithms from there, so no state is lost to underflow and no
-probability is floored, even when the transition matrix has zeros.
+probability is floored, even when the transition matrix has zeros. A chain without such zeros
+takes the quicker loops of ``scaled``.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from regimefactor.arrays import Floats, compiled
+from regimefactor.markov import scaled
 from regimefactor.markov.chain import checked_inputs
 
 _TINY = 1e-280
@@ -23,12 +27,20 @@ class Filtered:
 
     filtered: Floats
     """P(state_t | x_1..x_t)."""
-    log_filtered: Floats
-    """Its logarithm, exact where the probability rounds to 0 or 1."""
-    log_predicted: Floats
-    """log P(state_t | x_1..x_{t-1})."""
     loglikelihood: float
     """log p(x_1..x_T)."""
+    _log_tables: Callable[[], tuple[Floats, Floats]] = field(repr=False)
+    """Called on demand, since an EM iteration needs neither."""
+
+    @cached_property
+    def log_filtered(self) -> Floats:
+        """The logarithm of ``filtered``, exact where the probability rounds to 0 or 1."""
+        return self._log_tables()[0]
+
+    @cached_property
+    def log_predicted(self) -> Floats:
+        """log P(state_t | x_1..x_{t-1})."""
+        return self._log_tables()[1]
 
 
 @dataclass(frozen=True)
@@ -41,29 +53,47 @@ class Smoothed(Filtered):
 
 def filter_states(start: ArrayLike, transition: ArrayLike, log_density: ArrayLike) -> Filtered:
     """Each period's state, given the data up to that period."""
-    return _filter(*checked_inputs(start, transition, log_density))
+    inputs = checked_inputs(start, transition, log_density)
+    return _filter_scaled(*inputs) or _filter_in_logs(*inputs)
 
 
 def smooth_states(start: ArrayLike, transition: ArrayLike, log_density: ArrayLike) -> Smoothed:
     """Each period's state given all the data, along with the filter's output."""
     first, matrix, table = checked_inputs(start, transition, log_density)
-    forward = _filter(first, matrix, table)
+    quick = _filter_scaled(first, matrix, table)
+    forward = quick or _filter_in_logs(first, matrix, table)
     smoothed, counts = np.zeros(table.shape), np.zeros(matrix.shape)
     smoothed[-1] = forward.filtered[-1]
-    _backward(
-        matrix, forward.filtered, forward.log_filtered, forward.log_predicted, smoothed, counts
-    )
-    return Smoothed(**vars(forward), smoothed=smoothed, transition_counts=counts)
+    if quick:
+        scaled.backward(scaled.states_of(matrix), matrix, forward.filtered, smoothed, counts)
+    else:
+        _backward(matrix, forward.filtered, *forward._log_tables(), smoothed, counts)
+    return Smoothed(forward.filtered, forward.loglikelihood, forward._log_tables, smoothed, counts)
 
 
-def _filter(start: Floats, transition: Floats, log_density: Floats) -> Filtered:
+def _filter_scaled(start: Floats, transition: Floats, log_density: Floats) -> Filtered | None:
+    if min(transition.flat) < scaled.LEAST_MOVE:
+        return None
+    tables = start, transition, log_density, np.empty(log_density.shape)
+    loglikelihood = scaled.forward(scaled.states_of(transition), *tables)
+    if math.isnan(loglikelihood):
+        return None
+    return Filtered(tables[-1], loglikelihood, partial(scaled.log_tables, *tables))
+
+
+def _filter_in_logs(start: Floats, transition: Floats, log_density: Floats) -> Filtered:
     filtered, log_filtered, log_predicted = (np.empty(log_density.shape) for _ in range(3))
     loglikelihood, impossible = _forward(
         start, transition, log_density, filtered, log_filtered, log_predicted
     )
     if impossible >= 0:
         raise ValueError(f"period {impossible} has zero density in every state the chain can reach")
-    return Filtered(filtered, log_filtered, log_predicted, loglikelihood)
+    return Filtered(filtered, loglikelihood, partial(_pair, log_filtered, log_predicted))
+
+
+def _pair(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    """A lambda would do, but could not be pickled."""
+    return first, second
 
 
 @compiled

@@ -29,7 +29,7 @@ class Run:
         self.history: list[float] = []
         self._spectra = Spectra(sample, n_factors)
         self.start, self.transition = _first_chain(weights, settings)
-        self._iterate(weights, None)
+        self._iterate(weights.T.copy(), None)
 
     @property
     def loglikelihood(self) -> float:
@@ -50,17 +50,17 @@ class Run:
         """Go on until the relative change is under ``tol``, or ``max_iter`` iterations in all."""
         while len(self.history) < max_iter and not self.has_converged(tol):
             self._update_chain()
-            self._iterate(self.path.smoothed, self.conditional)
+            self._iterate(self._weights, self.conditional)
         return self
 
     def _iterate(self, weights: Floats, given: Conditional | None) -> None:
-        by_regime = np.ascontiguousarray(weights.T)
-        covariances = maximise(self._spectra, by_regime, given, self.settings.noise_variance)
+        covariances = maximise(self._spectra, weights, given, self.settings.noise_variance)
         self.conditional = condition(self.sample, covariances)
         self.path = markov.smooth_states(self.start, self.transition, self.conditional.log_density)
         self.history.append(self.path.loglikelihood)
-        self.sizes: Floats = self.path.transition_counts.sum(axis=1) + self.path.smoothed[-1]
-        if self.sizes.min() < _EMPTY:
+        self._weights = self.path.smoothed.T.copy()
+        self.sizes: Floats = self._weights.sum(axis=1)
+        if min(self.sizes.tolist()) < _EMPTY:
             raise EstimationError(
                 f"regime {self.sizes.argmin()} emptied in iteration {len(self.history)}: "
                 "the data support fewer regimes, or need another start"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from regimefactor.arrays import Floats
+from regimefactor.arrays import Floats, compiled
 from regimefactor.errors import EstimationError
 from regimefactor.models.urga_wang.density import Conditional, Covariances
 from regimefactor.models.urga_wang.settings import Noise
@@ -17,14 +17,26 @@ def maximise(
     spectra: Spectra, weights: Floats, given: Conditional | None, noise_variance: Noise
 ) -> Covariances:
     """New covariances from (J, T) regime probabilities and the E-step that they came from."""
+    sizes = weights.sum(axis=1)
     if noise_variance == "per-series":
-        return _per_series(spectra, weights, given)
+        return _per_series(spectra, weights, sizes, given)
     values, vectors, diagonals = spectra.of(weights, given, None)
     if isinstance(noise_variance, str):
-        shares = weights.sum(axis=1) / weights.sum()
-        noise_variance = _common_variance(values, shares, shares @ diagonals)
-    lengths = np.sqrt(np.maximum(values - noise_variance, 0.0))
-    return Covariances(vectors * lengths[:, :, None], np.full(vectors.shape[2], noise_variance))
+        diagonal = diagonals.sum(axis=0) / sizes.sum()
+        noise_variance = _common_variance(values / sizes[:, None], sizes / sizes.sum(), diagonal)
+    _stretch(vectors, values, sizes, noise_variance)
+    return Covariances(vectors, np.full(vectors.shape[2], noise_variance), same_noise=True)
+
+
+@compiled
+def _stretch(vectors: Floats, values: Floats, sizes: Floats, noise: float) -> None:
+    """(19): each eigenvector's squared length becomes its eigenvalue's excess over the noise."""
+    for j in range(vectors.shape[0]):
+        for a in range(vectors.shape[1]):
+            excess = values[j, a] / sizes[j] - noise
+            length = np.sqrt(excess) if excess > 0.0 else 0.0
+            for i in range(vectors.shape[2]):
+                vectors[j, a, i] *= length
 
 
 def _common_variance(values: Floats, shares: Floats, diagonal: Floats) -> float:
@@ -47,16 +59,19 @@ def _common_variance(values: Floats, shares: Floats, diagonal: Floats) -> float:
     return variance
 
 
-def _per_series(spectra: Spectra, weights: Floats, given: Conditional | None) -> Covariances:
+def _per_series(
+    spectra: Spectra, weights: Floats, sizes: Floats, given: Conditional | None
+) -> Covariances:
     """(23) under the last noise, then (24). Each is an ascent step, so EM still climbs."""
     variance = spectra.sample.series_variance
     deviation = np.sqrt(0.5 * variance if given is None else given.covariances.noise)
-    values, vectors, diagonals = spectra.of(weights, given, 1.0 / deviation)
-    loadings = vectors * np.sqrt(np.maximum(values - 1.0, 0.0))[:, :, None] * deviation
-    shares = weights.sum(axis=1) / weights.sum()
-    noise = np.maximum(shares @ (diagonals - (loadings**2).sum(axis=1)), NOISE_FLOOR * variance)
+    values, loadings, diagonals = spectra.of(weights, given, 1.0 / deviation)
+    _stretch(loadings, values, sizes, 1.0)
+    loadings *= deviation
+    unexplained = (diagonals.sum(axis=0) - sizes @ (loadings**2).sum(axis=1)) / sizes.sum()
+    noise = np.maximum(unexplained, NOISE_FLOOR * variance)
     # The density needs factors that are orthogonal under the new noise.
-    for regime, count in zip(loadings, (values > 1.0).sum(axis=1), strict=True):
+    for regime, count in zip(loadings, loadings.any(axis=2).sum(axis=1), strict=True):
         rotation = np.linalg.eigh((regime[:count] / noise) @ regime[:count].T)[1]
         regime[:count] = rotation.T[::-1] @ regime[:count]
-    return Covariances(loadings, noise)
+    return Covariances(loadings, noise, same_noise=False)

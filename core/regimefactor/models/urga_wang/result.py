@@ -46,7 +46,7 @@ def result_of(run: Run, frame: pd.DataFrame, order: list[int]) -> UrgaWangResult
     loadings, noise = run.conditional.covariances.loadings, run.conditional.covariances.noise
     # An eigenvector's sign is arbitrary: each factor's largest loading is made positive.
     signs = np.where(loadings.max(axis=2) < -loadings.min(axis=2), -1.0, 1.0)
-    factors = np.einsum("jat,ja,tj->ta", run.conditional.factors, signs, run.path.smoothed)
+    factors = np.einsum("tja,ja,tj->ta", run.conditional.factors, signs, run.path.smoothed)
     loadings = (loadings * signs[:, :, None])[order]
     n_factors = tuple(run.n_factors[j] for j in order)
     implied = transition_from(run.path.transition_counts, run.transition)
@@ -70,7 +70,7 @@ def result_of(run: Run, frame: pd.DataFrame, order: list[int]) -> UrgaWangResult
         else float(noise[0]),
         implied_transition=read_only(implied[order][:, order]),
         loglikelihood_history=read_only(np.array(run.history)),
-        _covariances=Covariances(loadings, noise),
+        _covariances=Covariances(loadings, noise, same_noise=not per_series),
     )
 
 
