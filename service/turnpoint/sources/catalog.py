@@ -4,6 +4,7 @@ Groups and codes are those of McCracken and Ng (2016). The table is ``catalog.cs
 """
 
 import csv
+import re
 from dataclasses import dataclass
 from importlib.resources import files
 
@@ -36,6 +37,8 @@ _SERIES = {
     row["id"].casefold(): SeriesInfo(row["id"], row["name"], int(row["group"]), int(row["code"]))
     for row in _ROWS
 }
+# R rewrites "S&P 500" as "S.P.500", and other tools as "S_P_500".
+_SERIES |= {re.sub(r"\W", mark, key): info for key, info in _SERIES.items() for mark in "._"}
 
 #: The series of the output, labor and consumption groups that FRED-MD still publishes.
 REAL_ACTIVITY: tuple[str, ...] = tuple(
@@ -46,3 +49,9 @@ REAL_ACTIVITY: tuple[str, ...] = tuple(
 def lookup(name: str) -> SeriesInfo | None:
     """The FRED-MD series of this name, in any letter case."""
     return _SERIES.get(name.strip().casefold())
+
+
+def spelling(name: str) -> str:
+    """The name as FRED-MD spells it; unchanged if the series is not FRED-MD's."""
+    known = lookup(name)
+    return known.id if known else name

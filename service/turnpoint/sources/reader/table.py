@@ -1,17 +1,27 @@
 """A file as a table of numbers."""
 
-import io
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from turnpoint.errors import InputError
+from turnpoint.sources.catalog import spelling
+from turnpoint.sources.reader.clean import parse_clean
+from turnpoint.sources.reader.codes import settle_codes
+from turnpoint.sources.reader.forgiving import parse_any
+from turnpoint.sources.reader.messages import prefixed
+from turnpoint.sources.reader.panel import Panel
+from turnpoint.sources.reader.plausibility import blank_sentinels, check_dates_belong
 
 
 @dataclass(frozen=True)
 class Table:
-    """Raw values, oldest first. ``codes`` is None when they are stationary already."""
+    """Raw values, oldest first, on a ``PeriodIndex`` or, without dates, on 0, 1, 2...
+
+    ``codes`` is None when the values are taken to be stationary already.
+    """
 
     frame: pd.DataFrame
     codes: dict[str, int] | None
@@ -19,17 +29,50 @@ class Table:
 
 
 def read_table(data: bytes, name: str, *, series: Collection[str] | None = None) -> Table:
-    """Read a panel in FRED-MD's layout."""
-    if data.lstrip().startswith(b"<"):
-        raise InputError(f"{name}: this is an HTML page, not a data file")
-    try:
-        frame = pd.read_csv(io.BytesIO(data), index_col=0).astype(float)
-        if series is not None:
-            wanted = {item.casefold() for item in series}
-            frame = frame[[column for column in frame.columns if column.casefold() in wanted]]
-        codes = {str(column): int(code) for column, code in frame.iloc[0].items()}
-        frame = frame.iloc[1:]
-        frame.index = pd.to_datetime(frame.index, format="%m/%d/%Y").to_period("M").rename(None)
-    except (ValueError, IndexError) as error:
-        raise InputError(f"{name}: {error}") from error
-    return Table(frame, codes, ())
+    """Read a table of any frequency, or without dates.
+
+    ``series`` keeps only those of its names that the file has, in the file's order and ignoring
+    case. The whole file is checked either way.
+    """
+    with prefixed(name):
+        panel = parse(data)
+        codes = examine(panel)
+    if panel.codes is None and not panel.is_fred_md and any(panel.known):
+        panel.warnings.append(
+            "there is no row of transformation codes; the values were taken as stationary"
+        )
+    return assemble(panel, codes, series, respell=panel.is_fred_md)
+
+
+def parse(data: bytes) -> Panel:
+    """The file's cells as a panel, without the empty periods at its end."""
+    panel = parse_clean(data) or parse_any(data)
+    blank_sentinels(panel)
+    filled = np.flatnonzero(~np.isnan(panel.values).all(axis=1))
+    if not filled.size:
+        raise InputError("every value is missing")
+    end = filled[-1] + 1
+    panel.values, panel.rows = panel.values[:end], panel.rows[:end]
+    if panel.periods is not None:
+        panel.periods = panel.periods[:end]
+    return panel
+
+
+def examine(panel: Panel) -> list[int] | None:
+    """Check the values against their codes and dates, and return the codes."""
+    codes = settle_codes(panel)
+    check_dates_belong(panel, codes)
+    return codes
+
+
+def assemble(
+    panel: Panel, codes: list[int] | None, series: Collection[str] | None, *, respell: bool
+) -> Table:
+    """The chosen series as a frame; ``respell`` gives known ones the catalog's spelling."""
+    spelt = [info.id if info else name for info, name in zip(panel.known, panel.names, strict=True)]
+    wanted = {spelling(name).casefold() for name in (spelt if series is None else series)}
+    keep = [j for j, name in enumerate(spelt) if name.casefold() in wanted]
+    names = [(spelt if respell else panel.names)[j] for j in keep]
+    frame = pd.DataFrame(panel.values[:, keep], index=panel.periods, columns=names, copy=False)
+    chosen = None if codes is None else {n: codes[j] for n, j in zip(names, keep, strict=True)}
+    return Table(frame, chosen, tuple(panel.warnings))

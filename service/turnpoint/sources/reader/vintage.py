@@ -1,5 +1,6 @@
 """A file as one labelled monthly vintage."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -7,7 +8,12 @@ import pandas as pd
 
 from turnpoint.errors import InputError
 from turnpoint.sources.labels import label_from_name
-from turnpoint.sources.reader.table import read_table
+from turnpoint.sources.reader.messages import prefixed, shown
+from turnpoint.sources.reader.panel import Panel
+from turnpoint.sources.reader.periods import unit_of
+from turnpoint.sources.reader.table import assemble, examine, parse
+
+_FREQUENCIES = {"day": "daily", "week": "weekly", "quarter": "quarterly", "year": "annual"}
 
 
 @dataclass(frozen=True)
@@ -23,10 +29,50 @@ class Vintage:
 def read_vintage(
     data: bytes, name: str, label: str | None = None, *, series: Collection[str] | None = None
 ) -> Vintage:
-    """Read a monthly panel; its label is ``label``, else the name's, else the month after it."""
-    table = read_table(data, name, series=series)
-    following = str(table.frame.index[-1] + 1)
-    label = label or label_from_name(name) or following
-    if label < following:
-        raise InputError(f"{name}: vintage {label} cannot hold data for {table.frame.index[-1]}")
+    """Read a monthly panel. Its label is ``label``, else the name's, else the month after it ends.
+
+    ``series`` is as in ``read_table``; the months are those of the whole file.
+    """
+    with prefixed(name):
+        panel = parse(data)
+        months = _months(panel)
+        codes = examine(panel)
+        label = _settle_label(panel, months, label or label_from_name(name))
+    if codes is None and not panel.is_fred_md:
+        panel.warnings.append(
+            "there is no row of transformation codes; every series got code 1, which is right "
+            "only if it is stationary already"
+        )
+    table = assemble(panel, codes or [1] * len(panel.names), series, respell=True)
     return Vintage(label, table.frame, table.codes or {}, table.warnings)
+
+
+def _months(panel: Panel) -> pd.PeriodIndex:
+    if panel.periods is None:
+        raise InputError("no column of dates was found; a monitor needs monthly dates")
+    if (unit := unit_of(panel.periods)) != "month":
+        raise InputError(
+            f"row {panel.rows[0]}: the dates are {_FREQUENCIES[unit]}, from {panel.periods[0]}; "
+            "a monitor needs monthly data"
+        )
+    return panel.periods
+
+
+def _settle_label(panel: Panel, months: pd.PeriodIndex, label: str | None) -> str:
+    last = months[-1]
+    if label is None:
+        panel.warnings.append(
+            f"the name gives no vintage; it was labelled {last + 1}, the month after its last"
+        )
+        return str(last + 1)
+    if not re.fullmatch(r"[12]\d{3}-(0[1-9]|1[0-2])", label, re.ASCII):
+        raise InputError(f"the label {shown(label)} is not a month written YYYY-MM")
+    lead = 12 * (int(label[:4]) - last.year) + int(label[5:]) - last.month
+    if lead < 1:
+        raise InputError(
+            f"row {panel.rows[-1]}: vintage {label} cannot hold values for {last}, since a vintage "
+            "ends before the month of its label; correct the label or the file's name"
+        )
+    if lead > 4:  # a shutdown can cost a month or two
+        panel.warnings.append(f"the data end in {last}, long before the vintage {label}")
+    return label

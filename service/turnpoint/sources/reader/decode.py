@@ -1,0 +1,70 @@
+"""Bytes to text, turning away what is not a table at all."""
+
+import codecs
+import re
+
+from turnpoint.errors import InputError
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook; save it as plain .xlsx or CSV",
+    b"\x1f\x8b": "a gzip archive; unpack it first",
+    b"%PDF": "a PDF document, not a table",
+    b"version https://git-lfs": "a Git LFS pointer; fetch the file it stands for",
+}
+_HTML = re.compile(
+    r"\s*(?=<).{0,2000}?(?<=<)(?:!doctype\s+html|html|head|body|table|div|script|meta|title|h1)\b",
+    re.IGNORECASE | re.DOTALL,
+)
+_XML_OR_JSON = re.compile(r"""\s*(?:<\?xml|\{\s*"|\[\s*[\[{])""")
+_CONFLICT = re.compile(r'"?(?:<{7}|>{7})(?![<>])')
+
+
+def decode(data: bytes) -> tuple[str, bool]:
+    """The text with ``\\n`` line ends, and whether its code page had to be guessed."""
+    for signature, what in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise InputError(f"this is {what}")
+    text, guessed = _characters(data)
+    # Marks pile up when files are joined or re-saved; DOS tools end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").removeprefix("ï»¿").rstrip("\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise InputError("this is a binary or damaged file, not CSV or .xlsx")
+    if _HTML.match(text):
+        raise InputError("this is an HTML page, not a data file")
+    if _XML_OR_JSON.match(text):
+        raise InputError("this is XML or JSON; save the table as CSV or .xlsx")
+    for number, line in enumerate(text.split("\n"), 1):
+        if _CONFLICT.match(line):
+            raise InputError(
+                f"row {number}, column 1: a merge conflict marker; the file holds two versions, "
+                "so resolve the conflict or fetch it again"
+            )
+    return text, guessed
+
+
+def _characters(data: bytes) -> tuple[str, bool]:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None:
+        # Digits and separators in UTF-16 leave every other byte zero.
+        even, odd = data[0:4000:2], data[1:4000:2]
+        if odd.count(0) > len(odd) / 2 > even.count(0):
+            encoding = "utf-16-le"
+        elif even.count(0) > len(even) / 2 > odd.count(0):
+            encoding = "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8"), False
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"the {encoding.upper()} text is damaged or cut short at byte {error.start}"
+            ) from None
+    # Windows code pages agree on digits and separators, so a wrong guess touches only names.
+    return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True

@@ -1,0 +1,39 @@
+"""What both ways of parsing hand on to the checks."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from regimefactor.arrays import Floats, Ints
+from turnpoint.sources.catalog import SeriesInfo, lookup
+from turnpoint.sources.reader.messages import place
+from turnpoint.sources.reader.periods import unit_of
+
+
+@dataclass
+class Panel:
+    """A parsed table, oldest period first, that still knows where each cell stood in the file."""
+
+    names: list[str]
+    values: Floats  # (periods, series)
+    periods: pd.PeriodIndex | None
+    codes: list[int | None] | None  # None without a code row; None inside for an empty cell
+    rows: Ints
+    columns: list[int]
+    warnings: list[str]
+
+    @cached_property
+    def known(self) -> list[SeriesInfo | None]:
+        """What the catalog says of each series."""
+        return [lookup(name) for name in self.names]
+
+    @cached_property
+    def is_fred_md(self) -> bool:
+        """Whether the panel is monthly and most of its names are FRED-MD's."""
+        monthly = self.periods is not None and unit_of(self.periods) == "month"
+        return monthly and 2 * sum(map(bool, self.known)) > len(self.names)
+
+    def place(self, period: int, series: int) -> str:
+        """The row and column of the file that ``values[period, series]`` came from."""
+        return place(int(self.rows[period]), self.columns[series], self.names[series])

@@ -1,0 +1,190 @@
+"""A column of dates as a regular calendar: order of day and month, century and frequency."""
+
+import datetime
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median_low
+
+import numpy as np
+import pandas as pd
+
+from turnpoint.errors import InputError
+from turnpoint.sources.reader.dates import CENTURY_PIVOT, Stamp, orders_that_fit, readings
+from turnpoint.sources.reader.messages import shown
+
+#: Markets close for holidays and emergencies; a longer hole means that rows were lost.
+MAX_DAILY_GAP = 14
+
+_UNITS = {"D": "day", "W": "week", "M": "month", "Q": "quarter", "Y": "year"}
+_WEEKDAYS = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
+_UTC_EVENING = re.compile(r".*-(?:28|29|30|31)[T ](?:1[3-9]|2\d):[03]0\S* ?(?:Z|UTC|\+00:?00)")
+
+Place = Callable[[int], str]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """One period for each cell, in the file's order."""
+
+    periods: pd.PeriodIndex
+    warnings: tuple[str, ...] = ()
+
+
+def unit_of(periods: pd.PeriodIndex) -> str:
+    """``day``, ``week``, ``month``, ``quarter`` or ``year``."""
+    return _UNITS[periods.freqstr[0]]
+
+
+def read_periods(cells: Sequence[str], where: Place) -> Calendar:
+    """Take the one reading under which the dates, once sorted, neither repeat nor skip.
+
+    That settles ``01/02/1959`` even when no day exceeds 12: read the wrong way round, monthly
+    dates are twelve days of each January. ``where(i)`` names cell ``i`` in a refusal.
+    """
+    if all(map(_UTC_EVENING.fullmatch, cells)):
+        raise InputError(
+            f"{where(0)}: {shown(cells[0])} may be local midnight of the next month; "
+            "write the dates without a time zone"
+        )
+    parsed = [readings(cell) for cell in _respell(cells)]
+    orders = orders_that_fit(parsed)
+    for index, cell in enumerate(parsed):
+        if orders[0] not in cell:
+            cause = "puts day and month in another order than the rest" if cell else "is not a date"
+            raise InputError(f"{where(index)}: {shown(cells[index])} {cause}")
+    columns = list(dict.fromkeys(tuple(cell[order] for cell in parsed) for order in orders))
+    warnings: list[str] = []
+    if len(columns) == 1 and _is_swapped(columns[0]):
+        columns = [tuple(stamp._replace(month=stamp.day, day=1) for stamp in columns[0])]
+        warnings.append(
+            "every date is among the first twelve days of a January, as when a spreadsheet "
+            "swaps day and month; the days were read as months"
+        )
+    # Should all readings fail, the one that spreads over most months has the telling error.
+    columns.sort(key=lambda column: -len({(stamp.year, stamp.month) for stamp in column}))
+    found: list[pd.PeriodIndex] = []
+    errors: list[InputError] = []
+    for column in columns:
+        try:
+            found.append(_regular(column, where))
+        except InputError as error:
+            errors.append(error)
+    # A rival reading as days must not hide a month that is repeated or skipped.
+    if not found or (errors and unit_of(found[0]) == "day" and _all_firsts(columns[0])):
+        raise errors[0]
+    best = found[0]
+    for rival in found[1:]:
+        if rival.equals(best):
+            continue
+        if unit_of(rival) == unit_of(best):
+            index = int((rival != best).argmax())
+            raise InputError(
+                f"{where(index)}: {shown(cells[index])} could be {best[index]} or "
+                f"{rival[index]}; write the dates as YYYY-MM-DD"
+            )
+        warnings.append(f"the dates could also be {unit_of(rival)}s; {_span(best)}")
+    if re.fullmatch(r"\d{5}(\.0)?", cells[0]) and not _all_firsts(columns[0]):
+        # Other programs count days from 1904, 1960 or 1970, which lands near a month's end.
+        warnings.append(f"the dates were taken for Excel serial numbers; {_span(best)}")
+    return Calendar(best, tuple(warnings))
+
+
+def _span(periods: pd.PeriodIndex) -> str:
+    return f"they were read as the {unit_of(periods)}s {periods.min()} to {periods.max()}"
+
+
+def _all_firsts(stamps: Sequence[Stamp]) -> bool:
+    return all(stamp.day == 1 for stamp in stamps)
+
+
+def _respell(cells: Sequence[str]) -> Sequence[str]:
+    """Spell out the forms of year and fraction that only a whole column can tell apart."""
+    matches = [re.fullmatch(r"(\d{4})(?:([.,:])(\d{1,15}))?", cell) for cell in cells]
+    parts = [(match[1], match[2], match[3] or "0") for match in matches if match]
+    tails = {tail for _, _, tail in parts}
+    if len(parts) < len(cells) or tails == {"0"}:
+        return cells
+    if {int(tail) for tail in tails} == {1, 2, 3, 4} and len(cells) > 4:
+        return [f"{year}Q{int(tail)}" for year, _, tail in parts]
+    if any(mark == ":" for _, mark, _ in parts):
+        return cells
+    twelfths = [12 * float(f"0.{tail}") for _, _, tail in parts]
+    if all(abs(twelfth - round(twelfth)) < 0.05 for twelfth in twelfths):
+        return [f"{part[0]}-{round(t) + 1}" for part, t in zip(parts, twelfths, strict=True)]
+    if any(tail.startswith("0") for tail in tails):  # stored as a number, 1959.10 became 1959.1
+        return [f"{year}-{tail.ljust(2, '0')}" for year, _, tail in parts]
+    return cells
+
+
+def _is_swapped(stamps: Sequence[Stamp]) -> bool:
+    years = {stamp.year for stamp in stamps}
+    return 1 < len(years) < len({*stamps}) / 2 and all(
+        stamp.unit == "D" and stamp.month == 1 and stamp.day <= 12 for stamp in stamps
+    )
+
+
+def _regular(stamps: Sequence[Stamp], where: Place) -> pd.PeriodIndex:
+    kinds = [stamp.unit.replace("D", "M") for stamp in stamps]
+    kind = Counter(kinds).most_common(1)[0][0]
+    for index, other in enumerate(kinds):
+        if other != kind:
+            raise InputError(f"{where(index)}: a {_UNITS[other]} among {_UNITS[kind]}s")
+    # A run of two-digit years that passes through 58 and 59 began before 1959.
+    years = {stamp.year for stamp in stamps}
+    pivot = CENTURY_PIVOT
+    while pivot in years and pivot - 1 in years:
+        pivot -= 1
+    try:
+        days = [stamp.date(pivot) for stamp in stamps]
+    except ValueError:  # 29 February of a year 00 that is now 1900
+        raise InputError(f"{where(0)}: write the years with four digits") from None
+    frequency = kind if kind != "M" else _frequency(days, where)
+    periods = pd.DatetimeIndex(np.array(days, dtype="datetime64[s]")).to_period(frequency)
+    _check_steps(periods, where)
+    return periods
+
+
+def _frequency(days: Sequence[datetime.date], where: Place) -> str:
+    steps = [(later - earlier).days for earlier, later in pairwise(sorted(set(days)))]
+    step = median_low(steps) if steps else 31
+    if step <= 4:
+        return "D"
+    if step <= 10:
+        return "W-" + _WEEKDAYS[Counter(day.weekday() for day in days).most_common(1)[0][0]]
+    if step <= 70:
+        return "M"
+    if 80 <= step <= 100:
+        return "Q"
+    if 350 <= step <= 380:
+        return "Y"
+    raise InputError(
+        f"{where(0)}: the dates are about {step} days apart, which is not daily, weekly, "
+        "monthly, quarterly or annual"
+    )
+
+
+def _check_steps(periods: pd.PeriodIndex, where: Place) -> None:
+    unit = unit_of(periods)
+    ordinals = periods.astype("int64").tolist()
+    pairs = list(pairwise(sorted(range(len(ordinals)), key=ordinals.__getitem__)))
+    # Repeats first: a mistyped date makes both a repeat and a gap, and the repeat finds its row.
+    for before, after in pairs:
+        if ordinals[before] == ordinals[after]:
+            raise InputError(
+                f"{where(after)}: the {unit} {periods[after]} is repeated "
+                f"(first at {where(before)}); a table has one row for each {unit}"
+            )
+    for before, after in pairs:
+        step = ordinals[after] - ordinals[before]
+        if step > (MAX_DAILY_GAP if unit == "day" else 1):
+            first, last = periods[before] + 1, periods[after] - 1
+            gap = f"the {unit} {first} is" if step == 2 else f"the {unit}s {first} to {last} are"
+            advice = (
+                "some years may be in the wrong century"
+                if last.year - first.year >= 20
+                else f"a {unit} without data needs a row with empty cells"
+            )
+            raise InputError(f"{where(after)}: {gap} skipped; {advice}")

@@ -1,0 +1,117 @@
+"""Faults that leave every cell well formed: values under the wrong dates, and -999 for missing."""
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from regimefactor.arrays import Floats
+from turnpoint.errors import InputError
+from turnpoint.sources.reader.panel import Panel
+
+_SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
+# Two runs of the US unemployment rate (BLS) that revisions have moved by 0.1 at most.
+_LANDMARKS = (
+    (pd.Period("1974-08", "M"), np.array([5.5, 5.9, 6.0, 6.6, 7.2, 8.1, 8.1, 8.6])),
+    (pd.Period("2020-02", "M"), np.array([3.5, 4.4, 14.7])),
+)
+_MIN_PERIODS = 36
+_MAX_SERIES = 16  # a fault of order hits every column, so a sample of them shows it
+_MISMATCH = "the dates do not belong to their values"
+
+
+def blank_sentinels(panel: Panel) -> None:
+    """Make -99.99, -999 and their like missing where they cannot be observations."""
+    values = panel.values
+    lowest = np.fmin.reduce(values, axis=0)
+    for sentinel in sorted({*lowest.tolist()} & {*_SENTINELS}):
+        marked = (values == sentinel) & (lowest == sentinel)
+        # Alone, it must lie far below the rest of its column.
+        if marked.sum() == 1 and (values[:, marked.any(axis=0)] < sentinel / 2).sum() > 1:
+            continue
+        values[marked] = np.nan
+        first = panel.place(*np.argwhere(marked)[0].tolist())
+        panel.warnings.append(
+            f"{sentinel:g} was read as missing in {marked.sum()} cells, first at {first}"
+        )
+
+
+def check_dates_belong(panel: Panel, codes: list[int] | None) -> None:
+    """Refuse a panel whose dates were sorted, reversed or moved apart from its values."""
+    if panel.periods is None:
+        return
+    if panel.is_fred_md:
+        _check_landmarks(panel, panel.periods)
+    if len(panel.values) >= _MIN_PERIODS:
+        _check_file_order(panel)
+        _check_levels(panel, codes or [])
+
+
+def persistence(values: Floats) -> float:
+    """The median first autocorrelation of the columns, from the size of their changes."""
+    seen = ~np.isnan(values)
+    count = np.maximum(seen.sum(axis=0), 1)
+    with np.errstate(all="ignore"):
+        variance = np.nansum((values - np.nansum(values, axis=0) / count) ** 2, axis=0) / count
+        ratios = np.nansum(np.diff(values, axis=0) ** 2, axis=0) / count / variance
+    ratios = ratios[np.isfinite(ratios)]
+    return 1 - float(np.median(ratios)) / 2 if ratios.size else 1.0
+
+
+def _check_landmarks(panel: Panel, periods: pd.PeriodIndex) -> None:
+    for series, known in enumerate(panel.known):
+        if not known or known.id != "UNRATE" or len(periods) < 8:
+            continue
+        for month, run in _LANDMARKS:
+            windows = sliding_window_view(panel.values[:, series], len(run))
+            for pattern, offset in ((run, 0), (run[::-1], len(run) - 1)):
+                starts = np.flatnonzero((np.abs(windows - pattern) < 0.15).all(axis=1)) + offset
+                if starts.size and month.ordinal - periods[0].ordinal not in starts:
+                    start = int(starts[0])
+                    raise InputError(
+                        f"{panel.place(start, series)}: {_MISMATCH}: the US unemployment rates "
+                        f"from {month} on stand at {periods[start]}"
+                        + (" and run backwards" if offset else "")
+                    )
+
+
+def _check_file_order(panel: Panel) -> None:
+    """Values far smoother down the file than along their dates were never sorted with them."""
+    steps = np.diff(panel.rows)
+    if (steps > 0).all() or (steps < 0).all():
+        return
+    with np.errstate(all="ignore"):
+        by_date = np.abs(np.diff(panel.values, axis=0))
+        by_row = np.abs(np.diff(panel.values[panel.rows.argsort()], axis=0))
+        ratios = np.nansum(by_date, axis=0) / np.nansum(by_row, axis=0)
+    usable = np.flatnonzero(np.isfinite(ratios))
+    if usable.size and np.median(ratios[usable]) > 2:
+        series = int(usable[ratios[usable].argmax()])
+        raise InputError(
+            f"{panel.place(int(np.nanargmax(by_date[:, series])) + 1, series)}: {_MISMATCH}: the "
+            "values run smoothly down the file but jump about in order of date, as when the "
+            "dates are sorted alone"
+        )
+
+
+def _check_levels(panel: Panel, codes: list[int]) -> None:
+    """Series that need differencing move little from one period to the next."""
+    trending = [j for j, code in enumerate(codes) if code in (5, 6)]
+    trending = trending[:: len(trending) // _MAX_SERIES + 1]
+    if len(trending) < 3:
+        return
+    values = panel.values[:, trending]
+    logs = np.log(np.where(values > 0, values, np.nan))
+    changes = np.nan_to_num(np.abs(np.diff(logs, axis=0)))
+    spans = np.fmax.reduce(logs, axis=0) - np.fmin.reduce(logs, axis=0)
+    # Rows sorted as text and dated afresh are smooth but for a few leaps across the whole range.
+    # April 2020 is one leap, and in most series far short of a doubling.
+    leaps = (changes > np.fmax(spans / 2, np.log(2))).sum(axis=1) > len(trending) / 2
+    if leaps.sum() < 3 and persistence(logs) >= 0.5:
+        return
+    period = int(np.median(changes, axis=1).argmax())
+    where = panel.place(period + 1, trending[int(changes[period].argmax())])
+    cause = "series that should be levels jump about from one period to the next"
+    if panel.is_fred_md or leaps.sum() >= 3:
+        raise InputError(f"{where}: {_MISMATCH}: {cause}")
+    # Other panels may be seasonal, or differenced without need.
+    panel.warnings.append(f"{where}: {cause}; check that the dates belong to their values")
