@@ -1,0 +1,31 @@
+"""Something that subscribers may be told."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+EventType = Literal[
+    "recession.started",
+    "expansion.started",
+    "call.retracted",
+    "reading.published",
+    "vintage.refused",
+    "run.failed",
+    "source.stale",
+]
+CALL_EVENTS: tuple[EventType, ...] = ("recession.started", "expansion.started", "call.retracted")
+
+Format = Literal["standard", "slack", "discord", "teams"]
+
+
+@dataclass(frozen=True)
+class Event:
+    id: int
+    message_id: str
+    """The ``webhook-id`` of every delivery of this event."""
+    type: EventType
+    created_at: datetime
+    data: dict[str, Any]
+
+    def body(self) -> dict[str, Any]:
+        return {"type": self.type, "timestamp": self.created_at.isoformat(), "data": self.data}

@@ -1,0 +1,121 @@
+"""A monitor's readings in order, and the states and calls that follow from them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from regimefactor.cycle.rule import State
+from turnpoint.record.reading import Reading
+
+
+@dataclass(frozen=True)
+class Call:
+    """A change of state, shown by ``reading``."""
+
+    state: State
+    reading: Reading
+    id: int | None = None
+    """Only live calls are stored. Replayed ones follow from the readings."""
+    retracted_by: str | None = None
+    """The re-issued vintage that overturned it."""
+    handover: bool = False
+    """No crossing: replayed history ended in another state than the one that was published."""
+
+    @property
+    def month(self) -> str:
+        return self.reading.month
+
+    @property
+    def phase_start(self) -> str:
+        leans_this_way = (self.reading.probability > 0.5) == (self.state == "recession")
+        return self.reading.phase_start if leans_this_way else self.month
+
+
+@dataclass(frozen=True)
+class History:
+    readings: Sequence[Reading]
+    """One a month, oldest first."""
+    opening: State = "expansion"
+    """The state just before the first live reading, as it was then worked out."""
+    live_calls: Sequence[Call] = field(default_factory=tuple)
+    """In the order made, retracted ones included."""
+
+    @property
+    def standing_calls(self) -> list[Call]:
+        standing = (call for call in self.live_calls if call.retracted_by is None)
+        return sorted(standing, key=lambda call: call.month)
+
+    @cached_property
+    def states(self) -> list[State]:
+        """Replayed months follow the rule. Live ones follow what was published, whatever a
+        backfill has since made of the months before them."""
+        called = {call.month: call.state for call in self.standing_calls}
+        states: list[State] = []
+        state: State = "expansion"
+        published = self.opening
+        for reading in self.readings:
+            if reading.basis == "live":
+                state = published = called.get(reading.month, published)
+            else:
+                state = reading.thresholds.next_state(state, reading.probability)
+            states.append(state)
+        return states
+
+    @cached_property
+    def calls(self) -> list[Call]:
+        """Every call that stands, live or replayed, oldest first."""
+        calls = {call.month: call for call in self.standing_calls}
+        for reading, state in self._changes():
+            calls.setdefault(reading.month, Call(state, reading, handover=reading.basis == "live"))
+        return [calls[month] for month in sorted(calls)]
+
+    @property
+    def phase(self) -> Call | None:
+        """The call that began the present state; None if there has never been one."""
+        changes = self._changes()
+        return next(c for c in self.calls if c.month == changes[-1][0].month) if changes else None
+
+    def _changes(self) -> list[tuple[Reading, State]]:
+        before = ["expansion", *self.states]
+        each = zip(self.readings, self.states, before, strict=False)
+        return [(reading, state) for reading, state, previous in each if state != previous]
+
+
+def one_per_month(readings: Iterable[Reading]) -> list[Reading]:
+    """The reading that counts for each month, from all that were made, in the order made.
+
+    A live one outranks a replay; then the earliest vintage wins, then its own path over a
+    truncation, then the later re-issue.
+    """
+    best: dict[str, Reading] = {}
+    for reading in readings:
+        held = best.get(reading.month)
+        if held is not None and held.basis == reading.basis == "live":
+            first = held.probability if held.corrected_from is None else held.corrected_from
+            best[reading.month] = replace(reading, corrected_from=first)
+        elif held is None or _rank(reading) <= _rank(held):
+            best[reading.month] = reading
+    return [best[month] for month in sorted(best)]
+
+
+def _rank(reading: Reading) -> tuple[bool, str, bool]:
+    return reading.basis != "live", reading.vintage, reading.basis == "truncated"
+
+
+def revise_calls(history: History, since: str) -> tuple[list[Call], list[Call]]:
+    """The live calls to retract and to make, now that live readings from ``since`` on are new."""
+    standing = history.standing_calls
+    published = next((c.state for c in reversed(standing) if c.month < since), history.opening)
+    live_before = [r.month for r in history.readings if r.basis == "live" and r.month < since]
+    # After a long outage truncated months lie between two live ones. They move the state too,
+    # and the first live month after them announces the net change.
+    state, wanted = published, []
+    for reading in history.readings:
+        if reading.month >= since or (live_before and reading.month > live_before[-1]):
+            state = reading.thresholds.next_state(state, reading.probability)
+            if reading.basis == "live" and state != published:
+                wanted.append(Call(state, reading))
+                published = state
+    made = {(call.month, call.state): call for call in standing if call.month >= since}
+    due = {(call.month, call.state): call for call in wanted}
+    return [made[k] for k in made if k not in due], [due[k] for k in due if k not in made]

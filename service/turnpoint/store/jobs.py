@@ -1,0 +1,69 @@
+"""Polls and backfills: requested, under way and done."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import Connection, insert, select, update
+
+from turnpoint import clock
+from turnpoint.store.tables import jobs
+
+Kind = Literal["poll", "backfill"]
+Status = Literal["queued", "running", "ok", "failed"]
+
+
+@dataclass(frozen=True)
+class Job:
+    id: int
+    kind: Kind
+    status: Status
+    source: str | None
+    requested_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    progress: str | None
+    summary: str | None
+    error: str | None
+
+
+def get(connection: Connection, job_id: int) -> Job | None:
+    row = connection.execute(select(jobs).where(jobs.c.id == job_id)).first()
+    return Job(*row) if row else None
+
+
+def latest(connection: Connection, kind: Kind, *statuses: Status, **equal: Any) -> Job | None:
+    query = select(jobs).where(jobs.c.status.in_(statuses)).filter_by(kind=kind, **equal)
+    row = connection.execute(query.order_by(jobs.c.id.desc()).limit(1)).first()
+    return Job(*row) if row else None
+
+
+def request(connection: Connection, kind: Kind) -> Job:
+    """Queue a job, or return the one that is waiting already."""
+    if waiting := latest(connection, kind, "queued"):
+        return waiting
+    statement = insert(jobs).values(kind=kind, status="queued", requested_at=clock.now())
+    return Job(**connection.execute(statement.returning(jobs)).mappings().one())
+
+
+def begin(connection: Connection, kind: Kind, source: str) -> list[int]:
+    """Take over every unfinished job, or start one. The caller holds this kind's lock, so a job
+    that is marked as running was interrupted."""
+    if latest(connection, kind, "queued", "running") is None:
+        request(connection, kind)
+    statement = (
+        update(jobs)
+        .where(jobs.c.kind == kind, jobs.c.status.in_(("queued", "running")))
+        .values(status="running", source=source, started_at=clock.now(), progress=None)
+    )
+    return list(connection.scalars(statement.returning(jobs.c.id)))
+
+
+def report(connection: Connection, ids: list[int], progress: str) -> None:
+    connection.execute(update(jobs).where(jobs.c.id.in_(ids)).values(progress=progress))
+
+
+def finish(connection: Connection, ids: list[int], summary: str, error: str | None) -> None:
+    outcome = {"status": "failed" if error else "ok", "summary": summary, "error": error}
+    statement = update(jobs).where(jobs.c.id.in_(ids))
+    connection.execute(statement.values(**outcome, finished_at=clock.now(), progress=None))
