@@ -29,6 +29,8 @@ class AnchoredResult(SwitchingResult):
 
     title: ClassVar[str] = "Anchored switching factor model"
 
+    log_filtered: Floats
+    """(T, J): the logarithm of ``filtered``, exact where that rounds to 0 or 1."""
     means: pd.DataFrame
     """(N, J)."""
     noise_variance: float
@@ -111,6 +113,7 @@ class AnchoredFactorModel:
             loglikelihood=path.loglikelihood,
             n_iter=self.rounds,
             converged=True,
+            log_filtered=read_only(path.log_filtered),
             means=pd.DataFrame(np.column_stack([r.mean for r in regimes]), index=frame.columns),
             noise_variance=float(regimes[0].noise[0]),
             center=read_only(center),
@@ -131,9 +134,7 @@ class AnchoredFactorModel:
             initial = initial.reindex(index).to_numpy(dtype=np.float64, na_value=np.nan)
         labels = np.array(initial, dtype=np.float64)
         if labels.shape != (len(index),):
-            raise PanelError(
-                f"initial has shape {labels.shape}, but there are {len(index)} periods"
-            )
+            raise PanelError(f"initial has shape {labels.shape}, not ({len(index)},)")
         if not np.isin(labels[~np.isnan(labels)], np.arange(self.n_regimes)).all():
             raise PanelError(f"labels must be whole numbers from 0 to {self.n_regimes - 1}, or NaN")
         for regime in range(self.n_regimes):

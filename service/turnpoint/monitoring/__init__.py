@@ -1,0 +1,1 @@
+"""From vintages to readings and calls: the recipes, replay, the pipeline and its schedule."""

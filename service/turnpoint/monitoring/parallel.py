@@ -1,0 +1,62 @@
+"""Running fits side by side. Each stands alone, so the order of work changes no result."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import TypeVar
+
+from joblib import Parallel, cpu_count, delayed, parallel_config
+
+from regimefactor.cycle.chronology import Chronology
+from turnpoint.monitoring.fitting import truncated_readings
+from turnpoint.monitoring.monitor import Monitor
+from turnpoint.monitoring.progress import Progress
+from turnpoint.record.reading import Reading
+from turnpoint.sources.reader import Vintage
+
+_T = TypeVar("_T")
+
+_MOST_JOBS = 4  # unless asked for: each process takes about 200 MB
+_MONTHS_A_TASK = 12
+_IDLE_SECONDS = 5
+
+
+def job_count(asked: int | None) -> int:
+    return asked or min(int(cpu_count()), _MOST_JOBS)
+
+
+def in_parallel(tasks: Iterable[Callable[[], _T]], jobs: int) -> Iterator[_T]:
+    """Each task's result, in order. Tasks are drawn as workers come free, to bound memory."""
+    if jobs == 1:
+        yield from (task() for task in tasks)
+        return
+    with parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=_IDLE_SECONDS):
+        pool = Parallel(jobs, return_as="generator", max_nbytes=None)
+    results = pool(delayed(task)() for task in tasks)
+    try:
+        for result in results:  # noqa: UP028 (delegating would close it before the filter below)
+            yield result
+    finally:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # joblib's remark on tasks that a stop cancelled
+            results.close()
+
+
+def truncate(
+    monitor: Monitor,
+    chronology: Chronology,
+    vintage: Vintage,
+    months: Sequence[str],
+    jobs: int,
+    progress: Progress,
+) -> list[Reading]:
+    """The truncated readings of many months."""
+    firsts = range(0, len(months), _MONTHS_A_TASK)
+    task = partial(truncated_readings, monitor, chronology, vintage)
+    tasks = [partial(task, months[first : first + _MONTHS_A_TASK]) for first in firsts]
+    stage = f"{monitor.name}: rebuilding history from vintage {vintage.label}"
+    readings: list[Reading] = []
+    for first, some in zip(firsts, in_parallel(tasks, jobs if len(tasks) > 4 else 1), strict=True):
+        readings += some
+        progress(stage, min(first + _MONTHS_A_TASK, len(months)), len(months))
+    return readings

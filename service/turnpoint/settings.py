@@ -1,0 +1,49 @@
+"""Every setting, read from TURNPOINT_* environment variables."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from platformdirs import user_data_path
+from pydantic import Field, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from turnpoint.errors import InputError
+from turnpoint.sources.base import FRED_MD_PAGE
+
+
+def _default_database() -> str:
+    return f"sqlite:///{user_data_path('turnpoint') / 'turnpoint.db'}"
+
+
+class Settings(BaseSettings):
+    """docs/operations.md describes each one."""
+
+    model_config = SettingsConfigDict(env_prefix="TURNPOINT_", env_ignore_empty=True, frozen=True)
+
+    database_url: str = Field(default_factory=_default_database, repr=False)
+    source: str = Field(default=FRED_MD_PAGE, repr=False)
+    poll_cron: str = "0 17 * * *"
+    backfill: bool = True
+    jobs: int | None = Field(default=None, ge=1)
+
+    monitors: str | None = None
+    monitors_file: Path | None = None
+    chronology_file: Path | None = None
+    recession_threshold: float = Field(default=0.8, gt=0, lt=1)
+    expansion_threshold: float = Field(default=0.2, gt=0, lt=1)
+
+    admin_token: SecretStr | None = None
+    webhook_allow_private: bool = False
+    webhook_timeout: float = Field(default=15.0, gt=0, le=60)
+
+    log_format: Literal["auto", "json", "text"] = "auto"
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+
+def load_settings(**overrides: Any) -> Settings:
+    """The environment's settings, with those overrides that are not None."""
+    try:
+        return Settings(**{name: value for name, value in overrides.items() if value is not None})
+    except ValidationError as error:
+        faults = (f"TURNPOINT_{str(e['loc'][0]).upper()}: {e['msg']}" for e in error.errors())
+        raise InputError("; ".join(faults)) from None
