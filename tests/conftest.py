@@ -1,4 +1,4 @@
-"""Fixtures for what a machine may lack. TURNPOINT_TEST_REQUIRE=1 turns their skips into failures."""
+"""Fixtures for what a machine may lack. With TURNPOINT_TEST_REQUIRE=1 a lack fails the test."""
 
 import os
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.needs import unavailable
+from tests.support.postgres import scratch_database
 
 
 @pytest.fixture(scope="session")
@@ -15,3 +16,31 @@ def real_data():
     if not folder or not (Path(folder) / "vintages").is_dir():
         unavailable("real data: set TURNPOINT_TEST_DATA (see docs/development.md)")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def _no_ambient_settings(monkeypatch, tmp_path):
+    """No test may reach the developer's own database, or the Fed's site by default."""
+    for name in list(os.environ):
+        if name.startswith("TURNPOINT_") and not name.startswith("TURNPOINT_TEST_"):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("TURNPOINT_SOURCE", str(tmp_path / "no-source"))
+    monkeypatch.setenv("TURNPOINT_DATABASE_URL", f"sqlite:///{tmp_path / 'default.db'}")
+
+
+@pytest.fixture
+def postgres_url():
+    """A new, empty database on the server of TURNPOINT_TEST_POSTGRES."""
+    server = os.environ.get("TURNPOINT_TEST_POSTGRES")
+    if not server:
+        unavailable("Postgres: set TURNPOINT_TEST_POSTGRES (see docs/development.md)")
+    with scratch_database(server) as url:
+        yield url
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database_url(request, tmp_path):
+    """A new, empty database of each kind in turn."""
+    if request.param == "postgres":
+        return request.getfixturevalue("postgres_url")
+    return f"sqlite:///{tmp_path / 'turnpoint.db'}"

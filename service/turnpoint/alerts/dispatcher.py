@@ -1,0 +1,102 @@
+"""Sending the deliveries that are due. Each endpoint gets a thread, so none delays another."""
+
+import logging
+import random
+import threading
+import time
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy.exc import SQLAlchemyError
+
+from turnpoint import clock
+from turnpoint.alerts import retries, transport
+from turnpoint.installation import Installation
+from turnpoint.store import deliveries
+from turnpoint.store.database import explain
+from turnpoint.store.subscriptions import Subscription
+
+log = logging.getLogger(__name__)
+
+MOST_AT_ONCE = 32
+"""On Postgres each send in flight holds a connection."""
+
+
+def send(
+    installation: Installation, subscription: Subscription, message_id: str, body: dict[str, Any]
+) -> transport.Attempt:
+    return transport.send(
+        url=subscription.url,
+        kind=subscription.kind,
+        secrets=subscription.secrets,
+        message_id=message_id,
+        event=body,
+        allow_private=installation.settings.webhook_allow_private,
+        timeout=installation.settings.webhook_timeout,
+    )
+
+
+class Dispatcher:
+    def __init__(self, installation: Installation) -> None:
+        self._installation = installation
+        self._sending: dict[int, threading.Thread] = {}
+        self._stopping = False
+        self.attempts: list[bool] = []
+        """Whether each attempt so far succeeded."""
+
+    def start_due(self, skip: frozenset[int] = frozenset()) -> list[int]:
+        """Start on every endpoint that has something due and is not being served. Returns them."""
+        self._sending = {key: thread for key, thread in self._sending.items() if thread.is_alive()}
+        with self._installation.database.reading() as connection:
+            due = deliveries.endpoints_due(connection)
+        idle = [key for key in due if key not in self._sending and key not in skip]
+        started = idle[: MOST_AT_ONCE - len(self._sending)]
+        for key in started:
+            self._sending[key] = threading.Thread(target=self._drain, args=(key,), daemon=True)
+            self._sending[key].start()
+        return started
+
+    def run_once(self) -> None:
+        """Give every endpoint one turn, and wait for them all."""
+        served: frozenset[int] = frozenset()
+        while (started := self.start_due(served)) or self._sending:
+            served |= set(started)
+            time.sleep(0.02)
+
+    def stop(self, seconds: float) -> None:
+        self._stopping = True
+        deadline = time.monotonic() + seconds
+        for thread in list(self._sending.values()):
+            thread.join(max(deadline - time.monotonic(), 0))
+
+    def _drain(self, subscription_id: int) -> None:
+        try:
+            while not self._stopping:
+                with deliveries.claim(self._installation.database, subscription_id) as held:
+                    if held is None or not self._attempt(held):
+                        return
+        except SQLAlchemyError as error:
+            log.warning("A delivery stays queued, since %s", explain(error))
+
+    def _attempt(self, held: deliveries.Claim) -> bool:
+        """Send first and record after: a crash between the two repeats a message, under its id."""
+        attempt = send(
+            self._installation, held.subscription, held.event.message_id, held.event.body()
+        )
+        wait = None
+        if not attempt.ok and not attempt.gone:
+            wait = retries.next_wait(held.tries + 1, attempt.retry_after, random.Random())
+        status = "delivered" if attempt.ok else "failed" if wait is None else "pending"
+        with held.transaction() as connection:
+            outcome = {"status": attempt.status, "error": attempt.error, "seconds": attempt.seconds}
+            due_at = clock.now() + timedelta(seconds=wait or 0)
+            deliveries.record_attempt(connection, held, status, due_at, outcome)
+            if attempt.gone:
+                deliveries.disable(connection, held.subscription.id, attempt.error or "gone")
+        self.attempts.append(attempt.ok)
+        facts = {"subscription": held.subscription.id, "event": held.event.type, "status": status}
+        if attempt.ok:
+            log.info("Delivered an event", extra=facts)
+        else:
+            log.warning("A delivery failed: %s", attempt.error, extra=facts)
+        return attempt.ok

@@ -1,0 +1,163 @@
+"""Managing subscriptions, for the API and the commands alike. No listing shows a URL or secret."""
+
+import secrets
+from datetime import datetime, timedelta
+from typing import Literal
+
+from pydantic import ConfigDict, Field
+
+from turnpoint import clock
+from turnpoint.alerts import dispatcher, guard, signing
+from turnpoint.answers.base import Answer
+from turnpoint.installation import Installation
+from turnpoint.record.event import CALL_EVENTS, EventType, Format
+from turnpoint.store import deliveries, subscriptions
+from turnpoint.store.subscriptions import Subscription
+
+ROTATION_OVERLAP = timedelta(hours=24)
+
+
+class NewWebhook(Answer):
+    model_config = ConfigDict(extra="forbid")
+
+    url: str = Field(examples=["https://example.com/hooks/turnpoint"])
+    kind: Format = "standard"
+    events: list[EventType] = Field(default=list(CALL_EVENTS), min_length=1)
+    monitors: list[str] | None = Field(default=None, min_length=1)
+    """By default, the default monitor. Events about the source belong to no monitor."""
+
+
+class Webhook(Answer):
+    id: int
+    destination: str
+    """Scheme and host only: the rest of a chat URL is its credential."""
+    kind: Format
+    events: list[EventType]
+    monitors: list[str]
+    created_at: datetime
+    disabled_reason: str | None
+    """Set when the receiver said that the endpoint is gone."""
+
+
+class WebhookWithSecret(Webhook):
+    secret: str
+    """For verifying signatures. It is not shown again."""
+
+
+class Webhooks(Answer):
+    items: list[Webhook]
+
+
+class Trial(Answer):
+    ok: bool
+    status: int | None
+    """The receiver's HTTP status, if it answered."""
+    error: str | None
+    seconds: float
+
+
+class LoggedAttempt(Answer):
+    at: datetime
+    status: int | None
+    error: str | None
+    seconds: float
+
+
+class Delivery(Answer):
+    id: int
+    message_id: str
+    """The webhook-id header, the same on every attempt."""
+    type: EventType
+    status: Literal["pending", "delivered", "failed"]
+    created_at: datetime
+    due_at: datetime
+    """While pending, the earliest time of the next attempt."""
+    attempts: list[LoggedAttempt]
+
+
+class Deliveries(Answer):
+    items: list[Delivery]
+    """Newest first."""
+
+
+def add(installation: Installation, new: NewWebhook) -> WebhookWithSecret:
+    """Only events from now on are sent to it."""
+    guard.check_url(new.url, allow_private=installation.settings.webhook_allow_private)
+    wanted: list[str | None] = [*new.monitors] if new.monitors else [None]
+    monitors = [installation.monitor(name).name for name in wanted]
+    with installation.database.recording() as connection:
+        subscription = subscriptions.add(
+            connection,
+            url=new.url,
+            kind=new.kind,
+            events=list(dict.fromkeys(new.events)),
+            monitors=list(dict.fromkeys(monitors)),
+            secret=signing.new_secret(),
+        )
+    return _with_secret(subscription)
+
+
+def listing(installation: Installation) -> Webhooks:
+    with installation.database.reading() as connection:
+        return Webhooks(items=[_shown(each) for each in subscriptions.listing(connection)])
+
+
+def show(installation: Installation, webhook_id: int) -> Webhook:
+    with installation.database.reading() as connection:
+        return _shown(subscriptions.get(connection, webhook_id))
+
+
+def remove(installation: Installation, webhook_id: int) -> None:
+    with installation.database.writing() as connection:
+        # This may wait for a send in flight, which must not hold up the record.
+        deliveries.forget(connection, webhook_id)
+    with installation.database.recording() as connection:
+        subscriptions.remove(connection, webhook_id)
+
+
+def send_test(installation: Installation, webhook_id: int) -> Trial:
+    """Sent at once and not retried. If it arrives, a disabled endpoint is enabled again."""
+    with installation.database.reading() as connection:
+        subscription = subscriptions.get(connection, webhook_id)
+    data = {"message": "This is a test from Turnpoint.", "simulated": installation.simulated}
+    body = {"type": "webhook.test", "timestamp": clock.now().isoformat(), "data": data}
+    attempt = dispatcher.send(installation, subscription, f"msg_{secrets.token_hex(12)}", body)
+    if attempt.ok and subscription.disabled_reason:
+        with installation.database.recording() as connection:
+            subscriptions.change(connection, webhook_id, disabled_reason=None)
+    return Trial.model_validate(attempt)
+
+
+def rotate(installation: Installation, webhook_id: int) -> WebhookWithSecret:
+    """For a day, messages are signed with both the old secret and the new."""
+    with installation.database.recording() as connection:
+        subscription = subscriptions.change(
+            connection,
+            webhook_id,
+            secret=signing.new_secret(),
+            old_secret=subscriptions.get(connection, webhook_id).secret,
+            old_secret_until=clock.now() + ROTATION_OVERLAP,
+        )
+    return _with_secret(subscription)
+
+
+def delivery_log(installation: Installation, webhook_id: int) -> Deliveries:
+    with installation.database.reading() as connection:
+        subscriptions.get(connection, webhook_id)
+        return Deliveries(items=[Delivery(**row) for row in deliveries.log(connection, webhook_id)])
+
+
+def redeliver(installation: Installation, webhook_id: int, delivery_id: int) -> Delivery:
+    """Queue it again, due now, under the same id and with a fresh set of retries."""
+    with installation.database.writing() as connection:
+        deliveries.requeue(connection, webhook_id, delivery_id)
+        entries = deliveries.log(connection, webhook_id)
+    return next(Delivery(**row) for row in entries if row["id"] == delivery_id)
+
+
+def _shown(subscription: Subscription) -> Webhook:
+    return Webhook(**vars(subscription), destination=guard.redact(subscription.url))
+
+
+def _with_secret(subscription: Subscription) -> WebhookWithSecret:
+    return WebhookWithSecret(**vars(_shown(subscription)), secret=subscription.secret)

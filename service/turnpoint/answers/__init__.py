@@ -1,0 +1,1 @@
+"""What the record says, as typed answers. The API, the dashboard and the commands share them."""

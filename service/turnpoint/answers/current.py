@@ -1,0 +1,66 @@
+"""The present state."""
+
+from datetime import datetime
+
+from regimefactor.cycle.rule import State, Thresholds
+from turnpoint.answers.base import Answer, Month, OfMonitor, Probability
+from turnpoint.answers.snapshot import Snapshot
+from turnpoint.monitoring.chronologies import unconfirmed
+from turnpoint.record.reading import Basis, is_stale
+
+
+class Coverage(Answer):
+    observed: int
+    """The monitor's series that have a value for the month."""
+    total: int
+    """The series that the run used."""
+
+
+class Current(OfMonitor):
+    """The newest reading, and the state that the rule is in."""
+
+    month: Month
+    """The month of data that the reading is for."""
+    probability: Probability
+    """The filtered probability that this month is in a recession."""
+    state: State
+    since: Month
+    """The month of the call that began this state, or the record's first if there was none."""
+    phase_start: Month | None
+    """When this phase began, by the smoothed path of the run that called it."""
+    vintage: Month
+    basis: Basis
+    """live: published when the vintage arrived. vintage: replayed from it later."""
+    coverage: Coverage
+    provisional: bool
+    """Under half of the series are in for the month."""
+    stale: bool
+    """The month is more than three calendar months old."""
+    thresholds: Thresholds
+    """Those that this reading was judged by."""
+    computed_at: datetime
+    corrected_from: Probability | None
+    """What was first published for the month, if a re-issued vintage has corrected it."""
+    warnings: list[str]
+
+
+def current(snapshot: Snapshot) -> Current:
+    history = snapshot.history
+    reading, phase = history.readings[-1], history.phase
+    return Current(
+        **snapshot.marks,
+        month=reading.month,
+        probability=reading.probability,
+        state=history.states[-1],
+        since=phase.month if phase else history.readings[0].month,
+        phase_start=phase.phase_start if phase else None,
+        vintage=reading.vintage,
+        basis=reading.basis,
+        coverage=Coverage(observed=reading.observed, total=reading.total),
+        provisional=reading.provisional,
+        stale=is_stale(reading.month, snapshot.today),
+        thresholds=reading.thresholds,
+        computed_at=reading.computed_at,
+        corrected_from=reading.corrected_from,
+        warnings=unconfirmed(history.calls, snapshot.chronology, reading.month),
+    )

@@ -1,0 +1,77 @@
+"""Prometheus metrics. They are read from the database, so every process gives the same."""
+
+import contextlib
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+from prometheus_client import CollectorRegistry, Gauge, generate_latest
+from sqlalchemy.exc import SQLAlchemyError
+
+from regimefactor.cycle.months import shift
+from turnpoint import clock
+from turnpoint.answers.current import current
+from turnpoint.answers.snapshot import snapshot
+from turnpoint.errors import TurnpointError
+from turnpoint.installation import Installation
+from turnpoint.store import deliveries, jobs, vintages
+
+_HELP = {
+    "database_up": "1 if the database answered",
+    "simulated": "1 in the demo",
+    "recession_probability": "The newest reading",
+    "in_recession": "1 while the rule is in the recession state",
+    "data_age_seconds": "Time since the end of the newest reading's month",
+    "stale": "1 if that month is more than three calendar months old",
+    "provisional": "1 if under half of the series are in for it",
+    "chronology_warnings": "Old recession calls that the chronology has no peak for",
+    "run_duration_seconds": "How long the newest run took",
+    "last_good_poll_timestamp_seconds": "When a poll last ended well; 0 if none has",
+    "last_poll_failed": "1 if the last poll had a problem",
+    "refused_vintages": "Files that failed the checks",
+    "undelivered_alerts": "Deliveries that are waiting (pending) or were given up on (failed)",
+}
+
+_Sample = tuple[str, dict[str, str], float]
+
+
+def exposition(installation: Installation) -> bytes:
+    try:
+        samples = [*_service(installation), *_monitors(installation), ("database_up", {}, 1)]
+    except SQLAlchemyError:
+        samples = [("database_up", {}, 0)]
+    registry, gauges = CollectorRegistry(), {}
+    for name, labels, value in samples:
+        if name not in gauges:
+            gauges[name] = Gauge(f"turnpoint_{name}", _HELP[name], labels, registry=registry)
+        (gauges[name].labels(**labels) if labels else gauges[name]).set(value)
+    return generate_latest(registry)
+
+
+def _service(installation: Installation) -> Iterator[_Sample]:
+    with installation.database.reading() as connection:
+        good = jobs.latest(connection, "poll", "ok")
+        last = jobs.latest(connection, "poll", "ok", "failed")
+        files = vintages.listing(connection)
+        waiting = deliveries.counts(connection)
+    finished = good.finished_at.timestamp() if good and good.finished_at else 0
+    yield "simulated", {}, installation.simulated
+    yield "last_good_poll_timestamp_seconds", {}, finished
+    yield "last_poll_failed", {}, last is not None and last.status == "failed"
+    yield "refused_vintages", {}, sum(file.status == "refused" for file in files)
+    for status in ("pending", "failed"):
+        yield "undelivered_alerts", {"status": status}, waiting.get(status, 0)
+
+
+def _monitors(installation: Installation) -> Iterator[_Sample]:
+    for name in installation.monitors:
+        with contextlib.suppress(TurnpointError):
+            record = snapshot(installation, name)
+            now, labels = current(record), {"monitor": name}
+            month_end = datetime.strptime(shift(now.month, 1), "%Y-%m").replace(tzinfo=UTC)
+            yield "recession_probability", labels, now.probability
+            yield "in_recession", labels, now.state == "recession"
+            yield "data_age_seconds", labels, (clock.now() - month_end).total_seconds()
+            yield "stale", labels, now.stale
+            yield "provisional", labels, now.provisional
+            yield "chronology_warnings", labels, len(now.warnings)
+            yield "run_duration_seconds", labels, record.runs[-1].seconds

@@ -1,0 +1,37 @@
+"""The track record of the first readings."""
+
+from typing import get_args
+
+from regimefactor.cycle.months import month_of, shift
+from regimefactor.cycle.scores import Score, score
+from turnpoint.answers.base import Month, OfMonitor
+from turnpoint.answers.snapshot import Snapshot
+from turnpoint.monitoring.monitor import CAVEATS
+from turnpoint.record.reading import Basis
+
+
+class Scorecard(OfMonitor):
+    """A delay is the month of the call, plus one, minus the first month of the phase."""
+
+    caveat: str
+    overall: Score
+    by_basis: dict[Basis, Score]
+    """A recession or false alarm counts under the basis of its first month."""
+    unsettled: list[Month]
+    """Months that the dating committee may yet redate. They are scored as dated today."""
+
+
+def scorecard(snapshot: Snapshot) -> Scorecard:
+    readings, chronology = snapshot.history.readings, snapshot.chronology
+    months = [reading.month for reading in readings]
+    record = (months, [r.probability for r in readings], snapshot.history.states, chronology)
+    of_basis = {b: [r.month for r in readings if r.basis == b] for b in get_args(Basis)}
+    days = [d for r in chronology.recessions for d in (r.peak_announced, r.trough_announced) if d]
+    settled_through = shift(max([snapshot.vintage, *map(month_of, days)]), -13)
+    return Scorecard(
+        **snapshot.marks,
+        caveat=CAVEATS[snapshot.monitor.recipe],
+        overall=score(*record),
+        by_basis={basis: score(*record, only=some) for basis, some in of_basis.items() if some},
+        unsettled=[m for m in months if m > min(settled_through, chronology.open_peak or m)],
+    )

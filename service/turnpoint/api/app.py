@@ -1,0 +1,39 @@
+"""The web application."""
+
+from typing import Any
+
+from fastapi import FastAPI
+
+from turnpoint import __version__
+from turnpoint.api import probes, problems, provenance, readings, refits, webhooks
+from turnpoint.api.cache import AnswerCache
+from turnpoint.installation import Installation
+
+_DESCRIPTION = """A real-time monitor of business-cycle turning points.
+
+Months are `YYYY-MM`. `monitor` is the default monitor unless given, and errors are RFC 9457
+problem details. The data are FRED-MD (McCracken and Ng, 2016); raw series are never served.
+"""
+
+
+class _App(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        document = super().openapi()
+        schemas = document["components"]["schemas"]
+        schemas.setdefault("Problem", problems.Problem.model_json_schema(mode="serialization"))
+        return document
+
+
+def create_app(installation: Installation) -> FastAPI:
+    app = _App(
+        title="Turnpoint (simulated data)" if installation.simulated else "Turnpoint",
+        version=__version__,
+        description=_DESCRIPTION,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    problems.install(app)
+    app.include_router(readings.routes(installation, AnswerCache(installation.database)))
+    for module in (provenance, probes, refits, webhooks):
+        app.include_router(module.routes(installation))
+    return app

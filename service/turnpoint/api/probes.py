@@ -1,0 +1,38 @@
+"""Routes for orchestrators and Prometheus."""
+
+from typing import Literal
+
+from fastapi import APIRouter
+from fastapi.responses import PlainTextResponse
+
+from turnpoint.answers.base import Answer
+from turnpoint.answers.metrics import exposition
+from turnpoint.answers.snapshot import snapshot
+from turnpoint.api.problems import problems
+from turnpoint.installation import Installation
+
+
+class Health(Answer):
+    status: Literal["ok"] = "ok"
+
+
+def routes(installation: Installation) -> APIRouter:
+    router = APIRouter(tags=["Operations"])
+
+    @router.get("/healthz")
+    async def check_health() -> Health:
+        """The process is up. It asks nothing of the database, which a restart would not mend."""
+        return Health()
+
+    @router.get("/readyz", responses=problems(503))
+    def check_readiness() -> Health:
+        """The database answers, and the default monitor has a reading."""
+        snapshot(installation)
+        return Health()
+
+    @router.get("/metrics", response_class=PlainTextResponse)
+    def get_metrics() -> PlainTextResponse:
+        """Gauges in Prometheus' text format."""
+        return PlainTextResponse(exposition(installation), media_type="text/plain; version=0.0.4")
+
+    return router

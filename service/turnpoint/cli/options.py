@@ -1,0 +1,57 @@
+"""Options that several commands share, and the set-up that they all begin with."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from regimefactor.cycle.months import checked_month
+
+if TYPE_CHECKING:
+    from turnpoint.installation import Installation
+    from turnpoint.settings import Settings
+
+
+class Format(StrEnum):
+    table = "table"
+    json = "json"
+    csv = "csv"
+
+
+def month_option(*names: str, help: str) -> Any:
+    def check(text: str | None) -> str | None:
+        try:
+            return None if text is None else checked_month(text)
+        except ValueError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return typer.Option(*names, metavar="YYYY-MM", callback=check, help=help)
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+SourceOption = Annotated[
+    str | None, typer.Option(help="A URL, folder, zip or file. By default the FRED-MD site.")
+]
+MonitorOption = Annotated[
+    str | None, typer.Option(help="anchored (the default), paper, or one of your own.")
+]
+FileArgument = Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="CSV or xlsx.")]
+JobsOption = Annotated[
+    int | None, typer.Option(min=1, help="Processes to use. By default one a core, up to four.")
+]
+
+
+def start(*, service: bool = False, **overrides: object) -> "Settings":
+    from turnpoint import logs
+    from turnpoint.settings import load_settings
+
+    settings = load_settings(**overrides)
+    logs.configure(settings, service=service)
+    return settings
+
+
+def connect(*, service: bool = False, **overrides: object) -> "Installation":
+    from turnpoint.installation import Installation
+
+    return Installation.open(start(service=service, **overrides))

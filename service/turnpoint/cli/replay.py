@@ -1,0 +1,104 @@
+"""Commands that run a monitor on files, with no database."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from turnpoint.cli.options import (
+    FileArgument,
+    Format,
+    FormatOption,
+    JobsOption,
+    MonitorOption,
+    month_option,
+    start,
+)
+
+if TYPE_CHECKING:
+    from turnpoint.answers.snapshot import Snapshot
+
+commands = typer.Typer()
+
+ChronologyOption = Annotated[
+    Path | None,
+    typer.Option(
+        help="A file of peak,trough[,peak_announced,trough_announced]. By default NBER's."
+    ),
+]
+SeriesOption = Annotated[
+    str | None, typer.Option(metavar="all|A,B,...", help="In place of the monitor's own series.")
+]
+
+
+@commands.command()
+def analyze(
+    file: FileArgument,
+    monitor: MonitorOption = None,
+    chronology: ChronologyOption = None,
+    series: SeriesOption = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Give the newest reading of one file."""
+    from turnpoint.answers.current import current
+    from turnpoint.cli.output import show
+    from turnpoint.cli.tables import current_table
+
+    now = current(_replay(str(file), monitor, chronology, series, newest_only=True))
+    show(now, form, current_table(now))
+
+
+@commands.command()
+def backtest(
+    source: Annotated[str, typer.Argument(help="A folder, zip, file or URL of vintages.")],
+    first: Annotated[str | None, month_option("--start", help="By default 1980-01.")] = None,
+    end: Annotated[str | None, month_option(help="By default the newest month.")] = None,
+    balanced: Annotated[
+        bool,
+        typer.Option(
+            "--balanced",
+            help="The paper's exercise: the newest vintage cut at each month, its gap-free "
+            "series, and today's chronology.",
+        ),
+    ] = False,
+    monitor: MonitorOption = None,
+    chronology: ChronologyOption = None,
+    series: SeriesOption = None,
+    jobs: JobsOption = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Replay vintages, and score the readings."""
+    from turnpoint.answers.history import first_readings
+    from turnpoint.answers.replay import report
+    from turnpoint.cli.output import show
+    from turnpoint.cli.tables import scorecard_table
+
+    replayed = _replay(
+        source, monitor, chronology, series, jobs, first=first, end=end, balanced=balanced
+    )
+    if form is Format.csv:
+        print(first_readings(replayed).csv(), end="")
+    else:
+        result = report(replayed)
+        show(result, form, scorecard_table(result.scorecard))
+
+
+def _replay(
+    source: str,
+    name: str | None,
+    chronology: Path | None,
+    series: str | None,
+    jobs: int | None = None,
+    **scope: Any,
+) -> "Snapshot":
+    from turnpoint.answers.replay import replay
+    from turnpoint.cli.output import note, progress_bar
+    from turnpoint.monitoring.definitions import customised, find_monitor, load_monitors
+
+    settings = start(jobs=jobs)
+    monitor = customised(find_monitor(load_monitors(settings), name), series, chronology)
+    with progress_bar() as progress:
+        snapshot, warnings = replay(monitor, source, settings.jobs, progress, **scope)
+    for warning in warnings:
+        note(f"warning: {warning}")
+    return snapshot

@@ -1,0 +1,141 @@
+"""Commands that run the service or read its database."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from turnpoint.cli.options import (
+    Format,
+    FormatOption,
+    JobsOption,
+    MonitorOption,
+    SourceOption,
+    connect,
+    month_option,
+    start,
+)
+
+if TYPE_CHECKING:
+    from turnpoint.installation import Installation
+    from turnpoint.monitoring.progress import Outcome
+
+commands = typer.Typer()
+
+Host = Annotated[str, typer.Option(help="The address to listen on.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")]
+
+
+@commands.command()
+def serve(
+    source: SourceOption = None,
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    worker: Annotated[bool, typer.Option(help="Also poll, refit and deliver.")] = True,
+) -> None:
+    """Run the API, the dashboard and the worker."""
+    from turnpoint import serving
+
+    with connect(service=True, source=source) as installation:
+        serving.serve(installation, host, port, with_worker=worker)
+
+
+@commands.command("worker")
+def work(source: SourceOption = None) -> None:
+    """Run the schedule and the deliveries alone."""
+    from turnpoint import serving
+
+    with connect(service=True, source=source) as installation:
+        serving.work(installation)
+
+
+@commands.command()
+def demo(host: Host = "127.0.0.1", port: Port = 8000) -> None:
+    """Serve simulated vintages from a throwaway database."""
+    from turnpoint import serving
+    from turnpoint.demo import demo_installation
+
+    with demo_installation(start(service=True)) as installation:
+        serving.serve(installation, host, port, with_worker=True)
+
+
+@commands.command()
+def update(
+    source: SourceOption = None,
+    trust: Annotated[
+        str | None,
+        month_option(help="Accept this vintage though it disagrees with the one before."),
+    ] = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Poll once, refit, and send the deliveries that are due."""
+    from turnpoint.alerts.dispatcher import Dispatcher
+    from turnpoint.cli.output import note, progress_bar
+    from turnpoint.monitoring.poll import poll
+
+    with connect(source=source) as installation:
+        with progress_bar() as progress:
+            outcome = poll(installation, progress, trusted=[trust] if trust else [])
+        dispatcher = Dispatcher(installation)
+        dispatcher.run_once()
+        if tried := dispatcher.attempts:
+            note(f"Deliveries: {sum(tried)} of {len(tried)} arrived.")
+        _conclude(installation, form, "Poll", outcome)
+
+
+@commands.command()
+def backfill(
+    source: SourceOption = None, jobs: JobsOption = None, form: FormatOption = Format.table
+) -> None:
+    """Take in older vintages and replay them. It can be interrupted."""
+    from turnpoint.cli.output import progress_bar
+    from turnpoint.monitoring.backfill import backfill_from_any_state
+
+    with connect(source=source, jobs=jobs) as installation:
+        with progress_bar() as progress:
+            outcome = backfill_from_any_state(installation, progress)
+        _conclude(installation, form, "Backfill", outcome)
+
+
+@commands.command()
+def status(
+    monitor: MonitorOption = None,
+    as_of: Annotated[str | None, month_option(help="Answer as of this vintage.")] = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Show the current state."""
+    from turnpoint.answers.concerns import concerns
+    from turnpoint.cli.output import note
+
+    with connect() as installation:
+        _show_state(installation, form, monitor, as_of)
+        for concern in concerns(installation):
+            note(f"warning: {concern}")
+
+
+def _show_state(
+    installation: "Installation", form: Format, monitor: str | None = None, as_of: str | None = None
+) -> None:
+    from turnpoint.answers.current import current
+    from turnpoint.answers.snapshot import snapshot
+    from turnpoint.cli.output import show
+    from turnpoint.cli.tables import current_table
+
+    now = current(snapshot(installation, monitor, as_of))
+    show(now, form, current_table(now))
+
+
+def _conclude(installation: "Installation", form: Format, job: str, outcome: "Outcome") -> None:
+    from turnpoint.cli.output import note
+    from turnpoint.errors import NotReadyError
+    from turnpoint.monitoring.progress import WAYS_ON
+
+    for problem in outcome.problems:
+        note(f"error: {problem}")
+    if outcome.accepted or outcome.runs or not outcome.problems:
+        note(f"{job}: {outcome.summary}.")
+    try:
+        _show_state(installation, form)
+    except NotReadyError:
+        if outcome.unreachable:
+            note(WAYS_ON)
+    raise typer.Exit(1 if outcome.problems else 0)

@@ -1,0 +1,74 @@
+"""The state and the scorecard, laid out for a terminal."""
+
+from typing import TYPE_CHECKING
+
+from turnpoint.answers.current import Current
+from turnpoint.cli.output import columns
+
+if TYPE_CHECKING:
+    from turnpoint.answers.scorecard import Scorecard
+
+
+def current_table(now: Current) -> str:
+    high, low = now.thresholds.recession, now.thresholds.expansion
+    rows = [
+        ("State", f"{now.state} since {now.since}"),
+        ("Probability", f"{now.probability:.4f} of a recession in {now.month}"),
+        ("Monitor", f"{now.monitor} (recession above {high:g}, expansion below {low:g})"),
+        (
+            "Vintage",
+            f"{now.vintage}, with {now.coverage.observed} of {now.coverage.total} series in",
+        ),
+    ]
+    if now.provisional:
+        rows.append(("Provisional", "under half of the series are in for this month"))
+    if now.stale:
+        rows.append(("Stale", "this month is more than three months ago"))
+    if now.corrected_from is not None:
+        rows.append(("Corrected", f"first published as {now.corrected_from:.4f}"))
+    return columns([*rows, *(("Warning", warning) for warning in now.warnings)])
+
+
+def scorecard_table(card: "Scorecard") -> str:
+    overall = card.overall
+    scores = [
+        (
+            *(name, score.months, f"{score.brier:.4f}", _rounded(score.auroc, 3)),
+            *(f"{score.log_score:.3f}", _rounded(score.mean_peak_delay, 1)),
+            *(_rounded(score.mean_trough_delay, 1), score.missed),
+            *(len(score.false_alarms), len(score.false_exits)),
+        )
+        for name, score in [("all", overall), *card.by_basis.items()]
+    ]
+    score_names = "basis,months,Brier,AUROC,log score,peak delay,trough delay,missed"
+    calls = [
+        (
+            *(r.peak, r.peak_call or "missed", r.peak_delay, r.announced_peak_delay),
+            *(r.trough, r.trough_call, r.trough_delay, r.announced_trough_delay),
+        )
+        for r in overall.recessions
+    ]
+    call_names = "peak,called,delay,official delay,trough,called,delay,official delay"
+    alarms = [
+        f"{s.start} ({f'ended {s.exit}' if s.exit else 'open'})" for s in overall.false_alarms
+    ]
+    notes = [
+        f"False alarms: {', '.join(alarms) or 'none'}",
+        f"False exits: {', '.join(overall.false_exits) or 'none'}",
+        "A delay is the month of the call, plus one, minus the first month of the phase.",
+        *([f"Months from {card.unsettled[0]} on may yet be redated."] if card.unsettled else []),
+        card.caveat,
+    ]
+    parts = [
+        f"{card.monitor}: first readings, {overall.first_month} to {overall.last_month}",
+        columns([[*score_names.split(","), "false alarms", "false exits"], *scores]),
+        columns([call_names.split(","), *calls])
+        if calls
+        else "No recession began in these months.",
+        "\n".join(notes),
+    ]
+    return "\n\n".join(parts)
+
+
+def _rounded(value: float | None, digits: int) -> str | None:
+    return None if value is None else f"{value:.{digits}f}"

@@ -1,0 +1,115 @@
+"""Commands for webhook subscriptions."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from turnpoint.cli.options import Format, FormatOption, connect
+from turnpoint.errors import InputError
+
+commands = typer.Typer(help="Manage webhook subscriptions.", no_args_is_help=True)
+
+Id = Annotated[int, typer.Argument(min=1, max=2**31 - 1, help="As the listing shows it.")]
+
+
+class Kind(StrEnum):
+    standard = "standard"
+    slack = "slack"
+    discord = "discord"
+    teams = "teams"
+
+
+@commands.command()
+def add(
+    url: Annotated[str, typer.Argument(help="Where to POST.")],
+    kind: Annotated[Kind, typer.Option(help="The format of the messages.")] = Kind.standard,
+    events: Annotated[
+        list[str] | None,
+        typer.Option("--event", "--events", help="Repeat for more. By default the call events."),
+    ] = None,
+    monitors: Annotated[
+        list[str] | None,
+        typer.Option("--monitor", "--monitors", help="Repeat for more. By default, the default."),
+    ] = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Subscribe a URL. Prints its id and, this once, its secret."""
+    from pydantic import ValidationError
+
+    from turnpoint.alerts import management
+    from turnpoint.cli.output import show
+    from turnpoint.monitoring.definitions import names_in
+
+    lists = {"events": events, "monitors": monitors}
+    chosen = {name: names_in(",".join(given)) for name, given in lists.items() if given}
+    try:
+        new = management.NewWebhook.model_validate({"url": url, "kind": kind.value, **chosen})
+    except ValidationError as error:
+        raise InputError("; ".join(f"{e['loc'][0]}: {e['msg']}" for e in error.errors())) from None
+    with connect() as installation:
+        show(management.add(installation, new), form)
+
+
+@commands.command("list")
+def listing(form: FormatOption = Format.table) -> None:
+    """List the subscriptions, without their URLs or secrets."""
+    from turnpoint.alerts import management
+    from turnpoint.cli.output import show
+
+    with connect() as installation:
+        show(management.listing(installation), form)
+
+
+@commands.command()
+def remove(id: Id) -> None:
+    """Remove a subscription, with its queue and its log."""
+    from turnpoint.alerts import management
+    from turnpoint.cli.output import note
+
+    with connect() as installation:
+        management.remove(installation, id)
+    note(f"Removed subscription {id}.")
+
+
+@commands.command("test")
+def send_test(id: Id, form: FormatOption = Format.table) -> None:
+    """Send a test now. If it arrives, a disabled endpoint is enabled again."""
+    from turnpoint.alerts import management
+    from turnpoint.cli.output import show
+
+    with connect() as installation:
+        trial = management.send_test(installation, id)
+    show(trial, form)
+    raise typer.Exit(0 if trial.ok else 1)
+
+
+@commands.command()
+def rotate(id: Id, form: FormatOption = Format.table) -> None:
+    """Make a new secret. For a day, messages carry the signatures of both."""
+    from turnpoint.alerts import management
+    from turnpoint.cli.output import show
+
+    with connect() as installation:
+        show(management.rotate(installation, id), form)
+
+
+@commands.command()
+def deliveries(id: Id, form: FormatOption = Format.table) -> None:
+    """Show a subscription's delivery log."""
+    from turnpoint.alerts import management
+    from turnpoint.cli.output import show
+
+    with connect() as installation:
+        show(management.delivery_log(installation, id), form)
+
+
+@commands.command()
+def redeliver(id: Id, delivery_id: Id) -> None:
+    """Queue a delivery again, under the same message id."""
+    from turnpoint.alerts import management
+    from turnpoint.cli.output import note
+
+    with connect() as installation:
+        management.redeliver(installation, id, delivery_id)
+    note(f"Delivery {delivery_id} is queued for the worker, or the next `turnpoint update`.")
