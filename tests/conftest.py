@@ -44,3 +44,12 @@ def database_url(request, tmp_path):
     if request.param == "postgres":
         return request.getfixturevalue("postgres_url")
     return f"sqlite:///{tmp_path / 'turnpoint.db'}"
+
+
+@pytest.fixture
+def world(tmp_path, database_url):
+    """An empty simulated installation on each kind of database."""
+    from tests.support.world import World
+
+    with World(tmp_path, database_url) as made:
+        yield made
