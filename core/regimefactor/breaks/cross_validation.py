@@ -7,6 +7,7 @@ import numpy as np
 from regimefactor.arrays import Bools, Floats, Ints
 from regimefactor.breaks.selection import select
 from regimefactor.breaks.splits import split
+from regimefactor.errors import PanelError
 from regimefactor.panel.components import principal_components
 
 GRID = tuple(product((1 / 6, 1 / 4, 1 / 2, 3 / 4, 1.0, 2.0, 3.0), repeat=2))
@@ -102,7 +103,10 @@ def _fold_errors(
     forecast: Bools,
 ) -> Floats:
     """(C,): steps 1.2 to 1.4 for one fold."""
-    splits = split(kept, cuts, max_factors)
+    try:
+        splits = split(kept, cuts, max_factors)
+    except PanelError as error:
+        raise PanelError(f"with series held out for cross-validation, {error}") from error
     models = select(splits, constants).models()
     most_stable = max((model.factors_before for model in models if not model.has_break), default=0)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -68,3 +69,6 @@ def _spellings(index: pd.Index, label: Hashable) -> Iterable[tuple[pd.Index, Has
     yield index, label
     yield index, str(label)
     yield index.astype(str), str(label)
+    if isinstance(index, pd.PeriodIndex) and isinstance(label, str | pd.Period):
+        with suppress(ValueError):  # A month stands for its quarter.
+            yield index, pd.Period(label).asfreq(index.freqstr)

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
-from regimefactor.arrays import Floats, Ints
+from regimefactor.arrays import Floats
 from regimefactor.breaks import cross_validation, dates, group_lasso
 from regimefactor.breaks.decomposition import decompose
 from regimefactor.breaks.result import BreakResult
 from regimefactor.breaks.selection import select
-from regimefactor.breaks.splits import split
+from regimefactor.breaks.splits import Splits, split
 from regimefactor.errors import PanelError
 from regimefactor.panel.components import principal_components
 from regimefactor.panel.scaling import standardise
@@ -56,6 +56,7 @@ def detect_break(
         cuts = dates.candidate_cuts(frame.index, [candidates], margin)
 
     with _thread_pools().limit(limits=1 if min(frame.shape) < _THREADED_SIZE else None):
+        splits = split(frame.to_numpy(), cuts, max_factors)
         chosen, scores = pairs[0], None
         if tuned:
             errors = cross_validation.forecast_errors(
@@ -63,21 +64,19 @@ def detect_break(
             )
             chosen = pairs[cross_validation.best(pairs, errors)]
             scores = pd.DataFrame({"c1": pairs[:, 0], "c2": pairs[:, 1], "forecast_error": errors})
-        return _estimate(frame, cuts, max_factors, chosen, scores, refine=candidates is None)
+        return _estimate(frame, splits, chosen, scores, refine=candidates is None)
 
 
 def _estimate(
     frame: pd.DataFrame,
-    cuts: Ints,
-    max_factors: int,
+    splits: Splits,
     chosen: Floats,
     scores: pd.DataFrame | None,
     *,
     refine: bool,
 ) -> BreakResult:
     """Algorithm 1 at the chosen constants, then the date and the loadings of section 3.4."""
-    values = np.ascontiguousarray(frame.to_numpy())
-    splits = split(values, cuts, max_factors)
+    values, cuts = frame.to_numpy(), splits.before.n_periods
     selection = select(splits, chosen[np.newaxis])
     (model,) = selection.models()
 
@@ -86,7 +85,7 @@ def _estimate(
     cut = int(cuts[best])
     if model.has_break and refine:
         cut = dates.refined_cut(values, cuts, best, model)
-        splits, best = split(values, np.array([cut]), max_factors), 0
+        splits, best = split(values, np.array([cut]), splits.before.loadings.shape[-1]), 0
     shrunk_loadings, shrunk_change = group_lasso.solve(
         splits.before.loadings[best],
         splits.after.loadings[best],
@@ -121,7 +120,14 @@ def _estimate(
         cross_validation=scores,
         shrunk_loadings=pd.DataFrame(shrunk_loadings, frame.columns),
         shrunk_change=pd.DataFrame(shrunk_change, frame.columns),
+        outliers=_outliers(frame),
     )
+
+
+def _outliers(frame: pd.DataFrame) -> tuple[tuple[Hashable, Hashable], ...]:
+    squares = frame.to_numpy() ** 2
+    periods, series = np.nonzero(squares > 2 / 3 * squares.sum(axis=0))
+    return tuple(zip(frame.columns[series].tolist(), frame.index[periods].tolist(), strict=True))
 
 
 def _standardised(frame: pd.DataFrame, margin: int) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 from regimefactor.breaks.dates import position
 from regimefactor.breaks.decomposition import Decomposition
 from regimefactor.models.result import plain
+from regimefactor.panel.validate import listed
 
 Kind = Literal["none", "loadings", "new-factors"]
 
@@ -44,6 +45,8 @@ class BreakResult:
     """(N, k): the group LASSO's estimate (3.2), at the date with the least residual variance."""
     shrunk_change: pd.DataFrame
     """(N, k): its estimate of the change."""
+    outliers: tuple[tuple[Hashable, Hashable], ...]
+    """(series, period) for each value that holds over two thirds of its series' variance."""
 
     @property
     def kind(self) -> Kind:
@@ -61,6 +64,9 @@ class BreakResult:
         dates = self.candidates.index
         if self.has_break and len(dates) > 1 and self.date in (dates[0], dates[-1]):
             notes.append("The date is at an end of the candidates, so it may lie beyond them.")
+        if self.outliers:
+            cells = listed((f"{series} in {period}" for series, period in self.outliers), most=3)
+            notes.append(f"Outliers can pass for a break or hide factors: clip or drop {cells}.")
         return tuple(notes)
 
     def revised_date(self, conjecture: Hashable) -> Hashable | None:
@@ -107,6 +113,7 @@ class BreakResult:
         """Every field as JSON values. Matrices are lists of rows; named columns become objects."""
         fields: dict[str, Any] = plain(self)
         fields["date"] = None if self.date is None else str(self.date)
+        fields["outliers"] = [[str(series), str(period)] for series, period in self.outliers]
         dates = [str(date) for date in self.candidates.index]
         fields["candidates"] = _records(self.candidates.assign(date=dates))
         if self.cross_validation is not None:

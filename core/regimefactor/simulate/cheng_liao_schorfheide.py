@@ -28,6 +28,8 @@ class BreakSample:
     """(N, r_b)."""
     target: Floats
     """(T,): entry t is y[t + 1] of (6.4), the series that period t's factors forecast."""
+    expected_target: Floats
+    """(T,): the same without its shock."""
 
 
 def simulate(
@@ -98,6 +100,7 @@ def simulate(
         loadings_before=before[:-1],
         loadings_after=after[:-1],
         target=common[:, -1] + rng.standard_normal(n_periods),
+        expected_target=common[:, -1],
     )
 
 
