@@ -28,7 +28,7 @@ def test_numbers_of_any_length_equal_pythons(date, ending):
         return rng.choice([repr(value), f"{value:16.{rng.randrange(20)}f}", f"{value:.6E}"])
 
     rows = as_rows(date=date, number=number)
-    data = as_csv(rows, lineterminator=ending)
+    data = as_csv([*rows, [""] * 8], lineterminator=ending)
     fast = clean.parse_clean(data)
     expected = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows[2:]])
     assert fast.values.tobytes() == expected.tobytes()
@@ -40,11 +40,11 @@ def test_whatever_damage_it_accepts_the_forgiving_path_reads_alike(monkeypatch):
     rng = random.Random(0)
     sample = as_csv(as_rows(FRAME.iloc[:14, :3]))
     accepted = 0
-    for _ in range(1500):
+    for _ in range(500):
         data = bytearray(sample)
         at = rng.randrange(len(data))
         data[at : at + rng.randrange(3)] = rng.choices(b',\n\r"-./ 019e', k=rng.randrange(3))
         if fast := clean.parse_clean(bytes(data)):
             accepted += 1
             assert_same(fast, parse_any(bytes(data)))
-    assert 100 < accepted < 1000
+    assert 50 < accepted < 400

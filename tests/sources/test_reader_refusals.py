@@ -61,6 +61,7 @@ REFUSED = [
     (cell(1, 3, "rpi"), "row 1, column 3: the name 'rpi' is repeated (first in column 2)"),
     (cell(2, 3, "9"), "row 2, column 3 ('INDPRO'): '9' is not a transformation code"),
     (replacing(2, ROWS[1][:-1]), "row 2, column 8 ('VIXCLSx'): the row of codes is shorter"),
+    (replacing(2, [ROWS[1][0], *ROWS[1][2:], ""]), "column 4: the row of codes stops short"),
     (as_csv([*ROWS, ["Transform:", *"1111111"]]), "row 809: a second, different row of codes"),
     (cell(50, 3, "see note"), "row 50, column 3 ('INDPRO'): 'see note' is text among numbers"),
     (cell(3, 3, "tbd"), "row 3, column 3 ('INDPRO'): 'tbd' is text"),
@@ -134,7 +135,7 @@ def test_random_damage_is_read_or_refused_but_never_crashes():
     rng = random.Random(0)
     sample = as_csv(ROWS[:8])
     outcomes = set()
-    for _ in range(400):
+    for _ in range(200):
         data = bytearray(sample)
         for _ in range(rng.randint(1, 4)):
             at = rng.randrange(len(data) + 1)

@@ -166,3 +166,28 @@ def test_parse_day():
         parse_day("6/8/2020")
     with pytest.raises(InputError, match="is not a day"):
         parse_day("2020-06")
+
+
+def test_codes_survive_the_loss_of_the_date_column():
+    table = read_table(as_csv(row[1:] for row in ROWS[:30]), "a.csv")
+    assert table.codes == CODES
+    assert np.array_equal(table.frame, FRAME[:28], equal_nan=True)
+
+
+def test_rows_sorted_by_their_one_series_are_put_back():
+    header, _, *body = as_rows(FRAME[["T10YFFM"]])
+    table = read_table(as_csv([header, *sorted(body, key=lambda row: float(row[1]))]), "a.csv")
+    pd.testing.assert_frame_equal(table.frame, FRAME[["T10YFFM"]])
+
+
+def test_values_sorted_without_their_dates_draw_a_warning():
+    frame = FRAME.sort_values("INDPRO").set_axis(FRAME.index)
+    (warning,) = read_vintage(as_csv(as_rows(frame)), FILE).warnings
+    assert "'INDPRO' only ever moves one way" in warning
+
+
+def test_a_series_named_like_a_date_is_kept_and_what_goes_is_named():
+    data = b"trend,date,week,empty\n1,2020-01,38.5,\n2,2020-02,38.25,\n3,2020-03,38.0,\n"
+    table = read_table(data, "a.csv")
+    assert table.frame.to_dict("list") == {"week": [38.5, 38.25, 38.0]}
+    assert [warning.split(": ")[1] for warning in table.warnings] == ["'empty'", "'trend'"]

@@ -9,7 +9,6 @@ import pytest
 from tests.support.saved_files import (
     CODES,
     FILE,
-    FRAME,
     NAMES,
     as_csv,
     as_rows,
@@ -18,7 +17,9 @@ from tests.support.saved_files import (
 )
 from turnpoint.sources.reader import read_rows, read_vintage
 
-ROWS = as_rows()
+FRAME = simulate_frame("2021-01")
+LONG = simulate_frame("1959-01")
+ROWS = as_rows(FRAME)
 HEAD, BODY = ROWS[:2], ROWS[2:]
 CLEAN = as_csv(ROWS)
 
@@ -70,7 +71,7 @@ def test_dialects(dialect):
     ("thousands", "decimal"), [("", ","), (",", "."), (".", ","), ("\u202f", ","), ("'", ".")]
 )
 def test_decimal_marks_and_thousands(delimiter, thousands, decimal):
-    check(as_csv(as_rows(number=marks(thousands, decimal)), delimiter=delimiter))
+    check(as_csv(as_rows(FRAME, number=marks(thousands, decimal)), delimiter=delimiter))
 
 
 @pytest.mark.parametrize(
@@ -81,18 +82,19 @@ def test_decimal_marks_and_thousands(delimiter, thousands, decimal):
         "{:16.9f}".format,
         '="{:.10g}"'.format,
         "{:.10g}%".format,
+        lambda value: "".join(chr(ord(mark) + 0xFEE0) for mark in f"{value:.10g}"),
         "${:,.4f}".format,
         lambda value: f"{value:.10g}".replace("-", "\u2212"),
         lambda value: f"({-value:.10g})" if value < 0 else f"{value:.10g}",
     ],
 )
 def test_number_formats(number):
-    check(as_csv(as_rows(number=number)))
+    check(as_csv(as_rows(FRAME, number=number)))
 
 
 @pytest.mark.parametrize("missing", ["NA", "NaN", "#N/A", ".", "..", "-", "null", "n/a", " ", ":"])
 def test_spellings_of_missing(missing):
-    check(as_csv(as_rows(missing=missing)))
+    check(as_csv(as_rows(FRAME, missing=missing)))
 
 
 @pytest.mark.parametrize(
@@ -117,7 +119,7 @@ def test_spellings_of_missing(missing):
     ],
 )
 def test_date_spellings(date):
-    check(as_csv(as_rows(date=date)))
+    check(as_csv(as_rows(LONG, date=date)), frame=LONG)
 
 
 def test_two_digit_years_that_run_back_past_1959():
@@ -155,7 +157,7 @@ LAYOUTS = {
     "codes as floats": [ROWS[0], ["tcode", *(f"{c}.0" for c in CODES.values())], *BODY],
     "codes without their label": [ROWS[0], ["NaT", *ROWS[1][1:]], *BODY],
     "codes on top": [ROWS[1], ROWS[0], *BODY],
-    "header repeated": [*ROWS[:400], *HEAD, *ROWS[400:]],
+    "header repeated": [*ROWS[:30], *HEAD, *ROWS[30:]],
     "empty months at the end": [*ROWS, ["3/1/2026", *[""] * 7], ["4/1/2026", *["NA"] * 7]],
     "year and month apart": [
         ["Year", "Month", *NAMES],
@@ -187,10 +189,10 @@ WARNED = {
     "code was used for 'RPI'": as_csv([ROWS[0], ["Transform:", "", *ROWS[1][2:]], *BODY]),
     "left out: 'Note'": as_csv([[*ROWS[0], "Note"], ROWS[1], *([*r, "a; b, c"] for r in BODY)]),
     "row 2 holds text": as_csv([ROWS[0], ["Units", *["Index"] * 7], *ROWS[1:]]),
-    "row 809 is a summary": as_csv([*ROWS, ["Average", *"1234567"]]),
-    "swaps day and month": as_csv(as_rows(date="{d:%Y-%d-%m}")),
-    "Excel serial": as_csv(as_rows(date=lambda day: serial(day + pd.offsets.MonthEnd()))),
-    "-999 was read as missing in 4 cells": as_csv(as_rows(missing="-999")),
+    "row 65 is a summary": as_csv([*ROWS, ["Average", *"1234567"]]),
+    "swaps day and month": as_csv(as_rows(FRAME, date="{d:%Y-%d-%m}")),
+    "Excel serial": as_csv(as_rows(FRAME, date=lambda day: serial(day + pd.offsets.MonthEnd()))),
+    "-999 was read as missing in 4 cells": as_csv(as_rows(FRAME, missing="-999")),
     "3 rows are shorter": CLEAN.replace(b",\n", b"\n"),
 }
 

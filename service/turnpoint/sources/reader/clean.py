@@ -28,7 +28,9 @@ def parse_clean(data: bytes) -> Panel | None:
         return None
     names = list(_names(top[1]))
     codes: list[int | None] = [int(code) for code in top[2].split(b",")[1:]]
-    text = np.frombuffer(data, np.uint8, offset=top.end())
+    # Downloads often end in rows of bare commas.
+    stop = data.index(b"\n", len(data.rstrip(b",\r\n"))) + 1
+    text = np.frombuffer(data, np.uint8)[top.end() : stop]
     n_rows = int(np.count_nonzero(text == ord("\n")))
     if len(codes) != len(names):
         return None

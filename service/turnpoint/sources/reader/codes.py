@@ -17,6 +17,12 @@ def settle_codes(panel: Panel) -> list[int] | None:
         return None
     given = panel.codes or [None] * len(known)
     fallback = [info.code if info and fred_md else None for info in known]
+    changed = [j for j, code in enumerate(given) if code and fallback[j] not in (code, None)]
+    if given[-1] is None and len(changed) >= 3:
+        raise InputError(
+            f"column {panel.columns[changed[0]] + 1}: the row of codes stops short and differs "
+            "from FRED-MD's from here on; a code was probably lost"
+        )
     codes = [code or other or 1 for code, other in zip(given, fallback, strict=True)]
     if _is_transformed(panel, codes):
         panel.warnings.append(

@@ -78,28 +78,31 @@ def find_dates(header: Row, body: Sequence[Row]) -> DateColumn | None:
 def find_series(
     header: Row, body: Sequence[Row], dates: DateColumn | None, code_row: Row | None
 ) -> tuple[list[int], list[str]]:
-    """The columns that hold series, and a warning that names any text left out."""
+    """The columns that hold series, and warnings that name what was left out."""
     series: list[int] = []
-    text: list[str] = []
+    left_out: dict[str, list[str]] = {"of text": [], "with no values": [], "of row numbers": []}
     first_date = dates.columns[0] if dates else 1
     for j, name in enumerate(header.cells):
         if dates and j in dates.columns:
             continue
         cells = [row.cell(j) for row in body]
-        filled = [cell for cell in cells if not is_missing(cell)]
         coded = code_row is not None and parse_number(code_row.cell(j)) is not None
-        declared = bool(name) and (coded or lookup(name) is not None)
         is_counter = (j < first_date and not lookup(name)) or (
             key(name) in COUNTER_NAMES and not coded
         )
         if is_counter and _counts(cells, with_gaps=j < first_date and key(name) in COUNTER_NAMES):
+            if key(name) not in COUNTER_NAMES:
+                left_out["of row numbers"].append(name)
             continue
-        if declared:
+        if name and (coded or lookup(name)):
             series.append(j)
-        elif not filled or key(name) in DATE_NAMES:
-            continue
+        elif not (filled := [cell for cell in cells if not is_missing(cell)]):
+            if name:
+                left_out["with no values"].append(name)
+        elif key(name) in DATE_NAMES and all(c.isdigit() or readings(c) for c in filled):
+            continue  # the date again, or a part of it
         elif 2 * sum(parse_number(cell) is not None for cell in filled) < len(filled):
-            text.append(name or f"column {j + 1}")
+            left_out["of text"].append(name or f"column {j + 1}")
         elif name:
             series.append(j)
         else:
@@ -107,7 +110,11 @@ def find_series(
     if not series:
         raise InputError(f"row {header.number}: none of the columns holds a series of numbers")
     _check_names(header, series)
-    return series, [f"columns of text were left out: {listed(text)}"] if text else []
+    return series, [
+        f"columns {kind} were left out: {listed(names)}"
+        for kind, names in left_out.items()
+        if names
+    ]
 
 
 def _check_names(header: Row, series: Sequence[int]) -> None:

@@ -78,9 +78,11 @@ def _only(days: set[datetime.date], text: str, unit: str, pattern: str) -> datet
 
 def readings(text: str) -> dict[str, Stamp]:
     """What the text means under each of ``ORDERS`` that fits it; empty if it is no date."""
-    if len(text) > 60:
-        return {}
-    text = text.strip().lower()
+    return _readings(text.strip().lower()) if len(text) <= 60 else {}
+
+
+@lru_cache(maxsize=4096)  # finding the layout and reading the calendar ask about the same cells
+def _readings(text: str) -> dict[str, Stamp]:
     if not text.isascii():
         text = unicodedata.normalize("NFKD", _FILLER.sub(" ", text))
         text = re.sub(r"[\u0300-\u036f]", "", re.sub(r"[\u2010-\u2015\u2212]", "-", text))

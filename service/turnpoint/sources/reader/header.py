@@ -24,7 +24,7 @@ COUNTER_NAMES = frozenset({"", "index", "id", "row", "rownumber", "no", "nr", "n
 
 # What pandas and readr call a column that had no name.
 _PLACEHOLDER = re.compile(r"Unnamed: \d+(\.\d+)?|\.\.\.\d+", re.IGNORECASE)
-_CODE_LABEL = re.compile(r"transform(ations?)?(codes?)?|t?codes?")
+_CODE_LABEL = re.compile(r"transform(ations?)?(t?codes?)?|t?codes?")
 
 
 class Row(NamedTuple):

@@ -12,7 +12,9 @@ from turnpoint.sources.reader.messages import place, shown
 from turnpoint.sources.reader.numbers import is_missing, parse_number
 from turnpoint.sources.reader.rows import Sheet
 
-CODES = {spelling.format(code): code for code in range(1, 8) for spelling in ("{}", "{}.0", "{},0")}
+_CODES = {
+    spelling.format(code): code for code in range(1, 8) for spelling in ("{}", "{}.0", "{},0")
+}
 
 _ABOUT_SERIES = frozenset({"factors", "group", "groups"})  # FRED-QD has a row of "factors"
 _SUMMARIES = frozenset({"total", "totals", "grandtotal", "sum", "average", "mean"})
@@ -58,6 +60,9 @@ def find_layout(sheet: Sheet) -> Layout:
     header = Row(header.number, [tidy(header.cell(j)) for j in range(width)])
     dates = find_dates(header, below)
     code_rows, body = _sort_rows(header, codes_above + below, dates, warnings)
+    if dates is None and not code_rows and _starts_with_codes(body):
+        warnings.append(f"row {body[0].number} was read as transformation codes")
+        code_rows, body = body[:1], body[1:]
     if len(code_rows) > 1 and any(row.cells[1:] != code_rows[0].cells[1:] for row in code_rows):
         raise InputError(f"row {code_rows[1].number}: a second, different row of codes")
     if not body:
@@ -100,6 +105,12 @@ def _lacks_corner(header: Row, rows: Sequence[Row]) -> bool:
     )
 
 
+def _starts_with_codes(body: Sequence[Row]) -> bool:
+    """Deleting the dates takes the label "Transform:" with them, and leaves the codes."""
+    fits = [all(cell in _CODES for cell in row.cells) for row in body]
+    return len(body) > 10 and len(body[0].cells) > 2 and fits[0] and not any(fits[1:])
+
+
 def _sort_rows(
     header: Row, rows: Sequence[Row], dates: DateColumn | None, warnings: list[str]
 ) -> tuple[list[Row], list[Row]]:
@@ -119,7 +130,7 @@ def _sort_rows(
         # Parsing the dates before saving turns the label "Transform:" into a missing date.
         unlabelled = bool(dates and is_missing(label) and values) and not code_rows
         if any(map(is_code_label, labels)) or (
-            unlabelled and (not body or len(values) > 5) and all(cell in CODES for cell in values)
+            unlabelled and (not body or len(values) > 5) and all(cell in _CODES for cell in values)
         ):
             code_rows.append(row)
         elif _ABOUT_SERIES & {*map(key, labels)}:

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from regimefactor.arrays import Floats
+from regimefactor.arrays import Bools, Floats
 from turnpoint.errors import InputError
+from turnpoint.sources.reader.messages import shown
 from turnpoint.sources.reader.panel import Panel
 
 _SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
@@ -41,8 +42,9 @@ def check_dates_belong(panel: Panel, codes: list[int] | None) -> None:
         return
     if panel.is_fred_md:
         _check_landmarks(panel, panel.periods)
+        _check_sorted_series(panel)
     if len(panel.values) >= _MIN_PERIODS:
-        _check_file_order(panel)
+        _check_file_order(panel, panel.periods)
         _check_levels(panel, codes or [])
 
 
@@ -74,14 +76,20 @@ def _check_landmarks(panel: Panel, periods: pd.PeriodIndex) -> None:
                     )
 
 
-def _check_file_order(panel: Panel) -> None:
+def _check_file_order(panel: Panel, periods: pd.PeriodIndex) -> None:
     """Values far smoother down the file than along their dates were never sorted with them."""
     steps = np.diff(panel.rows)
     if (steps > 0).all() or (steps < 0).all():
         return
+    in_file = panel.rows.argsort()
+    # Whole rows sorted by one series are smooth down the file too, and are no fault. Dates sorted
+    # as text differ from that by coming in one block for each calendar month.
+    in_blocks = np.count_nonzero(np.diff(periods.month.to_numpy()[in_file])) < 12
+    if not in_blocks and _is_sorted(panel.values[in_file]).any():
+        return
     with np.errstate(all="ignore"):
         by_date = np.abs(np.diff(panel.values, axis=0))
-        by_row = np.abs(np.diff(panel.values[panel.rows.argsort()], axis=0))
+        by_row = np.abs(np.diff(panel.values[in_file], axis=0))
         ratios = np.nansum(by_date, axis=0) / np.nansum(by_row, axis=0)
     usable = np.flatnonzero(np.isfinite(ratios))
     if usable.size and np.median(ratios[usable]) > 2:
@@ -91,6 +99,24 @@ def _check_file_order(panel: Panel) -> None:
             "values run smoothly down the file but jump about in order of date, as when the "
             "dates are sorted alone"
         )
+
+
+def _is_sorted(values: Floats) -> Bools:
+    """Which columns move, and only ever one way."""
+    rises, falls = values[1:] > values[:-1], values[1:] < values[:-1]
+    return np.asarray(rises.any(axis=0) != falls.any(axis=0))
+
+
+def _check_sorted_series(panel: Panel) -> None:
+    """No measure of activity or interest goes twenty years without a turn; prices may."""
+    for series in np.flatnonzero(_is_sorted(panel.values)).tolist():
+        known = panel.known[series]
+        if known and known.code != 6 and np.isfinite(panel.values[:, series]).sum() >= 240:
+            panel.warnings.append(
+                f"{shown(known.id)} only ever moves one way; if the values were sorted by it "
+                "without their dates, they are under the wrong months"
+            )
+            return
 
 
 def _check_levels(panel: Panel, codes: list[int]) -> None:
@@ -112,6 +138,6 @@ def _check_levels(panel: Panel, codes: list[int]) -> None:
     where = panel.place(period + 1, trending[int(changes[period].argmax())])
     cause = "series that should be levels jump about from one period to the next"
     if panel.is_fred_md or leaps.sum() >= 3:
-        raise InputError(f"{where}: {_MISMATCH}: {cause}")
+        raise InputError(f"{where}: {cause}; {_MISMATCH}, or the values are not raw")
     # Other panels may be seasonal, or differenced without need.
     panel.warnings.append(f"{where}: {cause}; check that the dates belong to their values")

@@ -10,9 +10,12 @@ from turnpoint.sources.reader.decode import decode
 from turnpoint.sources.reader.messages import prefixed
 from turnpoint.sources.reader.workbook import check_cell_count, read_workbook
 
-_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_DECLARED = re.compile(r'"?sep=([,;:|\t ])"?[,;\t]*\n', re.IGNORECASE)
 _FIGURE = re.compile(r"[^\w;|\t]{0,3}\d[^;|\t]*")
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
+# Full-width digits and marks become plain ones, and invisible characters go.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)} | dict.fromkeys(
+    map(ord, "\u200b\u200e\u200f\u2060")
+)
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,7 @@ def _find_delimiter(text: str) -> str:
 
 
 def _trimmed(row: list[str]) -> list[str]:
-    cells = [(cell if cell.isascii() else cell.translate(_INVISIBLE)).strip() for cell in row]
+    cells = [(cell if cell.isascii() else cell.translate(_PLAIN)).strip() for cell in row]
     if not any(mark in "".join(cells) for mark in "='"):
         return cells
     # ="..." and a leading apostrophe are how people stop a spreadsheet from converting a cell.
