@@ -12,7 +12,7 @@ class Recession:
     """Runs from the month after ``peak`` through ``trough``.
 
     Months are held as YYYY-MM text; monthly Periods are accepted. A date with no announcement
-    counts as always known.
+    counts as known from its own month.
     """
 
     peak: str
@@ -61,9 +61,10 @@ class Chronology:
         """The dates that had been announced by the end of ``month``."""
         known = []
         for recession in self.recessions:
-            if recession.peak > month or _later(recession.peak_announced, month):
+            if _known_from(recession.peak, recession.peak_announced) > month:
                 break
-            if _later(recession.trough_announced, month):
+            trough = recession.trough
+            if trough and _known_from(trough, recession.trough_announced) > month:
                 known.append(replace(recession, trough=None, trough_announced=None))
                 break
             known.append(recession)
@@ -95,8 +96,8 @@ class Chronology:
         return states
 
 
-def _later(day: date | None, month: str) -> bool:
-    return day is not None and month_of(day) > month
+def _known_from(month: str, announced: date | None) -> str:
+    return month_of(announced) if announced else month
 
 
 NBER = Chronology(

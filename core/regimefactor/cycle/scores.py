@@ -8,11 +8,11 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from statistics import fmean
 
 from regimefactor.cycle.chronology import Chronology, Recession
-from regimefactor.cycle.months import between, month_of, shift
+from regimefactor.cycle.months import between, checked_month, month_of, shift
 from regimefactor.cycle.rule import State
 
 LOG_SCORE_FLOOR = 1e-6
@@ -72,8 +72,10 @@ def score(
     """Score a record, oldest month first.
 
     ``only`` keeps some months, with the recessions, false alarms and false exits that begin in
-    them; the spells are still those of the whole record.
+    them; the spells are still those of the whole record. Months may be missing: a recession that
+    begins in such a hole counts with the next month of the record.
     """
+    _check(months, probabilities, states)
     kept = set(months if only is None else only).intersection(months)
     if not kept:
         raise ValueError("there are no months to score")
@@ -85,7 +87,7 @@ def score(
     ]
     spells = episodes(months, states)
     matched = {r: [s for s in spells if _overlaps(s, r)] for r in chronology.recessions}
-    outcomes = tuple(_outcome(r, hits) for r, hits in matched.items() if shift(r.peak, 1) in kept)
+    outcomes = tuple(_outcome(r, hits) for r, hits in matched.items() if _onset(r, months) in kept)
     true_spells = {spell for hits in matched.values() for spell in hits}
     return Score(
         months=len(kept),
@@ -117,6 +119,27 @@ def episodes(months: Sequence[str], states: Sequence[State]) -> list[Episode]:
         for (state, month), end in zip(phases, ends, strict=False)
         if state == "recession"
     ]
+
+
+def _check(months: Sequence[str], probabilities: Sequence[float], states: Sequence[State]) -> None:
+    if not len(months) == len(probabilities) == len(states):
+        raise ValueError(
+            f"the record has {len(months)} months, {len(probabilities)} probabilities "
+            f"and {len(states)} states"
+        )
+    for earlier, later in pairwise(map(checked_month, months)):
+        if later <= earlier:
+            raise ValueError(f"months must come once each, oldest first: {later} follows {earlier}")
+    for month, probability in zip(months, probabilities, strict=True):
+        if not 0 <= probability <= 1:
+            raise ValueError(f"the probability of {month} is {probability}, not within 0 to 1")
+
+
+def _onset(recession: Recession, months: Sequence[str]) -> str | None:
+    """The record's first month after the peak, if the recession begins within the record."""
+    if months[0] <= shift(recession.peak, 1) <= months[-1]:
+        return months[bisect_right(months, recession.peak)]
+    return None
 
 
 def _overlaps(spell: Episode, recession: Recession) -> bool:
