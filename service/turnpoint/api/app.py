@@ -7,6 +7,7 @@ from fastapi import FastAPI
 from turnpoint import __version__
 from turnpoint.api import probes, problems, provenance, readings, refits, webhooks
 from turnpoint.api.cache import AnswerCache
+from turnpoint.dashboard import routes as dashboard
 from turnpoint.installation import Installation
 
 _DESCRIPTION = """A real-time monitor of business-cycle turning points.
@@ -34,6 +35,6 @@ def create_app(installation: Installation) -> FastAPI:
     )
     problems.install(app)
     app.include_router(readings.routes(installation, AnswerCache(installation.database)))
-    for module in (provenance, probes, refits, webhooks):
+    for module in (provenance, probes, refits, webhooks, dashboard):
         app.include_router(module.routes(installation))
     return app

@@ -1,0 +1,1 @@
+"""The page at `/`. It lays out the typed answers, and works out nothing about the record."""

@@ -1,0 +1,70 @@
+"""The answers that one view of the page is drawn from."""
+
+from dataclasses import dataclass
+
+from regimefactor.cycle.chronology import Recession
+from turnpoint.answers import provenance
+from turnpoint.answers.concerns import concerns
+from turnpoint.answers.current import Current, current
+from turnpoint.answers.drivers import Drivers, drivers
+from turnpoint.answers.history import history
+from turnpoint.answers.scorecard import Scorecard, scorecard
+from turnpoint.answers.snapshot import snapshot
+from turnpoint.answers.turning_points import TurningPoint, turning_points
+from turnpoint.dashboard.calls import Row, rows
+from turnpoint.dashboard.chart import Chart
+from turnpoint.dashboard.choices import Choices
+from turnpoint.errors import NotFoundError
+from turnpoint.installation import Installation
+
+
+@dataclass(frozen=True)
+class Content:
+    now: Current
+    chart: Chart
+    calls: list[TurningPoint]
+    call_rows: list[Row]
+    recessions: tuple[Recession, ...]
+    dated_months: set[str]
+    """The chart's months that the chronology puts in a recession."""
+    drivers: Drivers | None
+    """None for a truncated reading."""
+    card: Scorecard
+    description: str
+    nber: bool
+    """Whether the chronology may be called NBER's."""
+    vintage: str
+    vintages: list[str]
+    """All that this monitor can be viewed as of, oldest first."""
+    file_warnings: list[str]
+    concerns: list[str]
+
+
+def gather(installation: Installation, choices: Choices) -> Content:
+    record = snapshot(installation, choices.monitor, choices.as_of)
+    now, card, called = current(record), scorecard(record), turning_points(record)
+    start = choices.first_month(card.overall.first_month, now.month)
+    path = history(installation.database, record, choices.view, start)
+    dates = record.chronology.recessions
+    try:
+        moved = drivers(installation.database, record)
+    except NotFoundError:
+        moved = None
+    runs = provenance.run_list(installation, now.monitor, None).items
+    files = provenance.vintage_list(installation, choices.as_of).items
+    return Content(
+        now=now,
+        chart=Chart(path.items),
+        calls=called.items,
+        call_rows=rows(called, card, dates),
+        recessions=dates,
+        dated_months={p.month for p in path.items if any(r.holds(p.month) for r in dates)},
+        drivers=moved,
+        card=card,
+        description=record.monitor.description,
+        nber=record.monitor.follows_nber and not now.simulated,
+        vintage=record.vintage,
+        vintages=sorted({run.vintage for run in runs if run.status == "ok"}),
+        file_warnings=[w for f in files if f.id == record.runs[-1].vintage_id for w in f.warnings],
+        concerns=[] if choices.as_of else concerns(installation),
+    )

@@ -1,0 +1,66 @@
+"""The dashboard as HTML, and the page that stands in for it when there is no answer."""
+
+import re
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from turnpoint import __version__
+from turnpoint.dashboard import wording
+from turnpoint.dashboard.assets import asset_link
+from turnpoint.dashboard.choices import RANGES, VIEWS, Choices
+from turnpoint.dashboard.content import gather
+from turnpoint.installation import Installation
+
+_STEPS = re.compile(r"\((\d+) of ([1-9]\d*)\)\.$")  # how a running poll reports its progress
+_FILTERS = (
+    *(wording.percent, wording.level, wording.number, wording.signed, wording.delay),
+    *(wording.month, wording.short_month, wording.day, wording.moment),
+)
+
+
+def dashboard(installation: Installation, choices: Choices) -> str:
+    return _render("dashboard.html", installation, choices, **vars(gather(installation, choices)))
+
+
+def no_answer(
+    installation: Installation, choices: Choices, heading: str, reason: str, *, refreshes: bool
+) -> str:
+    """Asks nothing of the database, which may be what failed."""
+    steps = _STEPS.search(reason)
+    facts = {"heading": heading, "reason": reason, "steps": steps and steps.groups()}
+    return _render("no_answer.html", installation, choices, **facts, refreshes=refreshes)
+
+
+def _render(name: str, installation: Installation, choices: Choices, **facts: object) -> str:
+    return (
+        _templates()
+        .get_template(name)
+        .render(
+            facts,
+            choices=choices,
+            monitors=list(installation.monitors),
+            simulated=installation.simulated,
+        )
+    )
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("turnpoint.dashboard"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters |= {function.__name__: function for function in _FILTERS}
+    environment.globals |= {
+        "asset": asset_link,
+        "version": __version__,
+        "VIEWS": VIEWS,
+        "RANGES": RANGES,
+        "NOTHING": wording.NOTHING,
+    }
+    return environment

@@ -1,0 +1,65 @@
+"""Routes for the page and its files."""
+
+import logging
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import HTMLResponse
+from sqlalchemy.exc import SQLAlchemyError
+
+from turnpoint.api.problems import status_of
+from turnpoint.dashboard import pages
+from turnpoint.dashboard.assets import assets
+from turnpoint.dashboard.choices import Choices
+from turnpoint.errors import NotReadyError, TurnpointError
+from turnpoint.installation import Installation
+from turnpoint.store.database import explain
+
+log = logging.getLogger(__name__)
+
+_REFRESH_SECONDS = "3"
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'self'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-cache",
+}
+_HEADINGS = {404: "Nothing is stored for this address", 422: "This page cannot be shown"}
+
+
+def routes(installation: Installation) -> APIRouter:
+    router = APIRouter(include_in_schema=False)
+
+    def no_answer(status: int, choices: Choices, heading: str, reason: str) -> Response:
+        passing = status == 503
+        again = dict.fromkeys(("Refresh", "Retry-After"), _REFRESH_SECONDS) if passing else {}
+        page = pages.no_answer(installation, choices, heading, reason, refreshes=passing)
+        return HTMLResponse(page.encode(errors="replace"), status, _HEADERS | again)
+
+    @router.api_route("/", methods=["GET", "HEAD"])
+    def show_dashboard(request: Request) -> Response:
+        choices = Choices()
+        try:
+            choices = Choices.read(request.query_params)
+            return HTMLResponse(pages.dashboard(installation, choices), headers=_HEADERS)
+        except NotReadyError as error:
+            return no_answer(503, choices, "Waiting for the first reading", str(error))
+        except TurnpointError as error:
+            status = status_of(error)
+            return no_answer(status, choices, _HEADINGS.get(status, _HEADINGS[422]), str(error))
+        except SQLAlchemyError as error:
+            log.warning("The dashboard got no answer, since %s", explain(error))
+            reason = "The server's log has the details."
+            return no_answer(503, choices, "The database cannot be reached", reason)
+
+    @router.api_route("/static/{name}", methods=["GET", "HEAD"])
+    async def get_asset(name: str, v: str = "") -> Response:
+        if (asset := assets().get(name)) is None:
+            raise HTTPException(404, "there is no such file")
+        # During an upgrade an old server may be asked for the new version. That must not be kept.
+        kept = {"Cache-Control": "max-age=31536000, immutable"} if v == asset.version else {}
+        return Response(asset.body, headers=_HEADERS | kept, media_type=asset.media_type)
+
+    return router
