@@ -4,7 +4,8 @@ In regime j, x_t = loadings_j f_t + e_t. Equation numbers in this package are th
 use T periods, N series, J regimes, and R for the largest number of factors in any regime.
 """
 
-from regimefactor.models.urga_wang.estimator import UrgaWang
+from regimefactor.models.urga_wang.estimator import UrgaWang, select_model
 from regimefactor.models.urga_wang.result import UrgaWangResult
+from regimefactor.models.urga_wang.selection import Selection
 
-__all__ = ["UrgaWang", "UrgaWangResult"]
+__all__ = ["Selection", "UrgaWang", "UrgaWangResult", "select_model"]

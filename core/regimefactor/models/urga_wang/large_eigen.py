@@ -48,10 +48,11 @@ def refine_eigenpairs(
 def _orthonormal(vectors: Floats, basis: Floats) -> Floats:
     """Orthonormal rows that span what unit ``vectors`` add to ``basis``."""
     while True:
-        vectors = vectors - (vectors @ basis.T) @ basis
-        squares, rotation = np.linalg.eigh(vectors @ vectors.T)
+        outside = vectors - (vectors @ basis.T) @ basis
+        squares, rotation = np.linalg.eigh(outside @ outside.T)
         new = squares > 1e-12
-        vectors = (rotation[:, new] / np.sqrt(squares[new])).T @ vectors
+        mixing: Floats = rotation[:, new] / np.sqrt(squares[new])
+        vectors = mixing.T @ outside
         # Stretching a short vector magnifies its rounding errors, and calls for another round.
         if not (squares[new] < 1e-2).any():
             return vectors

@@ -12,6 +12,9 @@ from regimefactor.models.result import SwitchingResult
 from regimefactor.models.urga_wang.density import Covariances, condition
 from regimefactor.models.urga_wang.em import Run, transition_from
 from regimefactor.models.urga_wang.sample import Sample
+from regimefactor.models.urga_wang.selection import Selection
+from regimefactor.models.urga_wang.settings import whole
+from regimefactor.models.urga_wang.standard_errors import factor_errors, loading_errors
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -25,20 +28,47 @@ class UrgaWangResult(SwitchingResult):
     """(J, J): the estimate (21), also where EM held ``transition`` fixed."""
     loglikelihood_history: Floats
     """After each iteration."""
+    selection: Selection | None = None
+    """How "auto" was decided."""
     _covariances: Covariances
+    _sample: Sample
 
     def log_densities(self, values: Floats) -> Floats:
         values = np.ascontiguousarray(values, dtype=np.float64)
         n_series = len(self._covariances.noise)
         if values.ndim != 2 or values.shape[1] != n_series:
             raise PanelError(f"the model needs values of shape (T, {n_series}), not {values.shape}")
+        if np.isinf(values).any():
+            raise PanelError("the values hold an infinity; use NaN for a missing value")
         return condition(Sample(values), self._covariances).log_density
+
+    def loading_standard_errors(self, lags: int | None = None) -> tuple[pd.DataFrame, ...]:
+        """Theorem 4, shaped like ``loadings``, for noise correlated over ``lags`` periods.
+
+        The default is Newey and West's 4 (T / 100)^(2/9).
+        """
+        if lags is None:
+            lags = int(4 * (len(self.smoothed) / 100) ** (2 / 9))
+        errors = loading_errors(*self._fitted(), whole("lags", lags, least=0))
+        return tuple(labelled(regime, self.loadings[0].index) for regime in errors)
+
+    def factor_standard_errors(self, neighbours: int = 0) -> pd.DataFrame:
+        """Theorem 5, shaped like ``factors``, for noise correlated over so many columns."""
+        errors = factor_errors(*self._fitted(), whole("neighbours", neighbours, least=0))
+        return labelled(errors, self.factors.index)
+
+    def _fitted(self) -> tuple[Sample, Covariances, Floats, tuple[int, ...]]:
+        return self._sample, self._covariances, self.smoothed.to_numpy(), self.n_factors
 
     def _facts(self) -> dict[str, str]:
         noise = self.noise_variance
         if isinstance(noise, pd.Series):
-            return {"Noise variance": f"{noise.min():.4g} to {noise.max():.4g}, by series"}
-        return {"Noise variance": f"{noise:.4g}"}
+            facts = {"Noise variance": f"{noise.min():.4g} to {noise.max():.4g}, by series"}
+        else:
+            facts = {"Noise variance": f"{noise:.4g}"}
+        if self.selection:
+            facts["Chosen among"] = f"{len(self.selection.candidates)} models, by criterion (26)"
+        return facts
 
 
 def result_of(run: Run, frame: pd.DataFrame, order: list[int]) -> UrgaWangResult:
@@ -71,6 +101,7 @@ def result_of(run: Run, frame: pd.DataFrame, order: list[int]) -> UrgaWangResult
         implied_transition=read_only(implied[order][:, order]),
         loglikelihood_history=read_only(np.array(run.history)),
         _covariances=Covariances(loadings, noise, same_noise=not per_series),
+        _sample=run.sample.without_workspace(),
     )
 
 

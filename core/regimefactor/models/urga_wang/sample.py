@@ -51,6 +51,12 @@ class Sample:
         """(T, N) of working space. Fresh memory each iteration would cost as much as filling it."""
         return np.empty(self.values.shape)
 
+    def without_workspace(self) -> "Sample":
+        """Drop what only EM needs, before a result keeps this for its standard errors."""
+        for name in ("scratch", "complete_sum"):
+            vars(self).pop(name, None)
+        return self
+
     def _group_gaps(self) -> None:
         rows = self.values[self.ragged]
         gaps = Gaps.of(rows)

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from regimefactor.arrays import Floats
+from regimefactor.arrays import Floats, Ints
 from regimefactor.errors import EstimationError
 from regimefactor.models.urga_wang.em import Run
 from regimefactor.models.urga_wang.sample import Sample
@@ -87,14 +87,17 @@ def interchangeable(one: int, other: int, n_factors: tuple[int, ...], settings: 
     )
 
 
-def label_order(run: Run) -> list[int]:
-    """Interchangeable regimes by falling size in whole periods; of equals, the earlier first."""
+def label_order(run: Run, asked: tuple[int, ...]) -> list[int]:
+    """Interchangeable regimes by falling size in whole periods; of equals, the earlier first.
+
+    Regimes keep their places if they were ``asked`` to have different numbers of factors.
+    """
     centres = np.arange(run.sample.n_periods) @ run.path.smoothed / run.sizes
     rank = [(-round(size), centre) for size, centre in zip(run.sizes, centres, strict=True)]
     order = list(range(len(rank)))
     for one, other in combinations(range(len(rank)), 2):
         misplaced = rank[order[other]] < rank[order[one]]
-        if misplaced and interchangeable(one, other, run.n_factors, run.settings):
+        if misplaced and interchangeable(one, other, asked, run.settings):
             order[one], order[other] = order[other], order[one]
     return order
 
@@ -114,7 +117,7 @@ def _supported(run: Run) -> Run:
     return run
 
 
-def _random_spells(n_periods: int, n_regimes: int, random: np.random.Generator) -> np.ndarray:
+def _random_spells(n_periods: int, n_regimes: int, random: np.random.Generator) -> Ints:
     """The regimes take turns between random dates, which suits breaks and long spells."""
     n_cuts = min(int(random.integers(n_regimes - 1, 3 * n_regimes)), n_periods - 1)
     cuts = np.sort(random.choice(np.arange(1, n_periods), n_cuts, replace=False))
@@ -124,7 +127,7 @@ def _random_spells(n_periods: int, n_regimes: int, random: np.random.Generator) 
 
 def _nearest_subspace(
     sample: Sample, n_factors: tuple[int, ...], random: np.random.Generator
-) -> np.ndarray:
+) -> Ints:
     """Random loadings drawn from the data, as in k-means++, which finds a rare regime.
 
     Each regime's loadings span a few neighbouring periods, drawn where the earlier regimes
@@ -138,5 +141,5 @@ def _nearest_subspace(
         first = min(random.choice(len(left), p=chance / chance.sum()), len(left) - count)
         basis = np.linalg.qr(sample.values[first : first + count].T)[0]
         explained[regime] = ((sample.values @ basis) ** 2).sum(axis=1)
-    states: np.ndarray = explained.argmax(axis=0)
+    states: Ints = explained.argmax(axis=0)
     return states
