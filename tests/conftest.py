@@ -53,3 +53,11 @@ def world(tmp_path, database_url):
 
     with World(tmp_path, database_url) as made:
         yield made
+
+
+@pytest.fixture
+def turnpoint(capsys):
+    """Call it with a command's arguments, for its exit code, stdout and stderr."""
+    from tests.support.commands import run_command
+
+    return lambda *arguments: run_command(capsys, *arguments)

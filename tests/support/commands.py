@@ -1,0 +1,24 @@
+import logging
+import sys
+from dataclasses import dataclass
+
+import pytest
+
+from turnpoint.cli import main
+
+
+@dataclass(frozen=True)
+class Ran:
+    code: int
+    out: str
+    err: str
+
+
+def run_command(capsys, *arguments):
+    """The command's real entry point, in this process."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sys, "argv", ["turnpoint", *map(str, arguments)])
+        patch.setattr(logging.getLogger(), "handlers", [])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+    return Ran(stopped.value.code or 0, *capsys.readouterr())
