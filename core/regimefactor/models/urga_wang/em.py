@@ -29,7 +29,8 @@ class Run:
         self.history: list[float] = []
         self._spectra = Spectra(sample, n_factors)
         self.start, self.transition = _first_chain(weights, settings)
-        self._iterate(weights.T.copy(), None)
+        self._keep(weights)
+        self._iterate(None)
 
     @property
     def loglikelihood(self) -> float:
@@ -50,21 +51,26 @@ class Run:
         """Go on until the relative change is under ``tol``, or ``max_iter`` iterations in all."""
         while len(self.history) < max_iter and not self.has_converged(tol):
             self._update_chain()
-            self._iterate(self._weights, self.conditional)
+            self._iterate(self.conditional)
         return self
 
-    def _iterate(self, weights: Floats, given: Conditional | None) -> None:
-        covariances = maximise(self._spectra, weights, given, self.settings.noise_variance)
+    def _iterate(self, given: Conditional | None) -> None:
+        noise = self.settings.noise_variance
+        covariances = maximise(self._spectra, self._weights, self.sizes, given, noise)
         self.conditional = condition(self.sample, covariances)
         self.path = markov.smooth_states(self.start, self.transition, self.conditional.log_density)
         self.history.append(self.path.loglikelihood)
-        self._weights = self.path.smoothed.T.copy()
-        self.sizes: Floats = self._weights.sum(axis=1)
+        self._keep(self.path.smoothed)
         if min(self.sizes.tolist()) < _EMPTY:
             raise EstimationError(
                 f"regime {self.sizes.argmin()} emptied in iteration {len(self.history)}: "
                 "the data support fewer regimes, or need another start"
             )
+
+    def _keep(self, weights: Floats) -> None:
+        self._weights = weights.T.copy()
+        self.sizes: Floats = np.add.reduce(self._weights, 1)
+        """(J,): each regime's expected number of periods."""
 
     def _update_chain(self) -> None:
         """(21) and (22), or the shares of independent regimes."""

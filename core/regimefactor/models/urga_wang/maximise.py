@@ -14,10 +14,13 @@ duplicated series has no maximum."""
 
 
 def maximise(
-    spectra: Spectra, weights: Floats, given: Conditional | None, noise_variance: Noise
+    spectra: Spectra,
+    weights: Floats,
+    sizes: Floats,
+    given: Conditional | None,
+    noise_variance: Noise,
 ) -> Covariances:
-    """New covariances from (J, T) regime probabilities and the E-step that they came from."""
-    sizes = weights.sum(axis=1)
+    """New covariances from (J, T) regime probabilities, their sums, and the E-step behind them."""
     if noise_variance == "per-series":
         return _per_series(spectra, weights, sizes, given)
     values, vectors, diagonals = spectra.of(weights, given, None)

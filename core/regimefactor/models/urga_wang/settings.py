@@ -45,7 +45,7 @@ def finite(name: str, value: object) -> float:
 def checked_noise(value: Noise | None) -> Noise:
     if value is None:
         return "common"
-    if value in ("common", "per-series"):
+    if isinstance(value, str) and value in ("common", "per-series"):
         return value
     if isinstance(value, str) or not finite("noise_variance", value):
         raise ValueError(

@@ -7,7 +7,7 @@ from regimefactor.models.urga_wang.density import Conditional
 from regimefactor.models.urga_wang.gaps import GapMoment
 from regimefactor.models.urga_wang.large_eigen import refine_eigenpairs
 from regimefactor.models.urga_wang.sample import Sample
-from regimefactor.models.urga_wang.small_eigen import leading_eigenpairs
+from regimefactor.models.urga_wang.small_eigen import SmallEigen
 
 MOST_DENSE_SERIES = 256
 """With more series than this, S_j is never formed."""
@@ -20,7 +20,8 @@ class Spectra:
     def __init__(self, sample: Sample, n_factors: tuple[int, ...]) -> None:
         self.sample, self.n_factors = sample, n_factors
         self._guesses: dict[int, Floats] = {}
-        self._dense = sample.n_series <= max(MOST_DENSE_SERIES, 8 * max(n_factors))
+        dense = sample.n_series <= max(MOST_DENSE_SERIES, 8 * max(n_factors))
+        self._small = SmallEigen(sample.n_series, n_factors) if dense else None
 
     def of(
         self, weights: Floats, given: Conditional | None, scale: Floats | None
@@ -30,37 +31,39 @@ class Spectra:
         ``weights`` is (J, T), W_j is S_j times the sum of regime j's weights, and D is
         diag(``scale``) or the identity.
         """
+        if self._small:
+            matrices = self._complete_sums(weights, given is not None)
+            for j in range(len(weights) if len(self.sample.ragged) else 0):
+                matrices[j] += GapMoment(self.sample, weights[j], given, j).matrix()
+            scaled = matrices if scale is None else matrices * scale * scale[:, None]
+            return *self._small.solve(scaled), matrices.diagonal(0, 1, 2)
+
         shape = (len(self.n_factors), max(self.n_factors), self.sample.n_series)
         values, vectors = np.zeros(shape[:2]), np.zeros(shape)
         diagonals = np.empty((shape[0], shape[2]))
-        sums = self._complete_sums(weights, given is not None) if self._dense else None
         for j, count in enumerate(self.n_factors):
             gaps = GapMoment(self.sample, weights[j], given, j) if len(self.sample.ragged) else None
-            if sums is None:
-                found = self._without_matrix(j, weights[j], gaps, scale)
-                values[j, :count], vectors[j, :count], diagonals[j] = found
-                continue
-            matrix = sums[j] if gaps is None else sums[j] + gaps.matrix()
-            diagonals[j] = matrix.diagonal()
-            if scale is not None:
-                matrix = matrix * scale * scale[:, None]
-            leading_eigenpairs(matrix, values[j, :count], vectors[j, :count])
+            found = self._without_matrix(j, weights[j], gaps, scale)
+            values[j, :count], vectors[j, :count], diagonals[j] = found
         return values, vectors, diagonals
 
-    def _complete_sums(self, weights: Floats, add_to_one: bool) -> dict[int, Floats]:
-        """Each regime's sum of weight_t x_t x_t' over the periods without gaps.
+    def _complete_sums(self, weights: Floats, add_to_one: bool) -> Floats:
+        """(J, N, N): each regime's sum of weight_t x_t x_t' over the periods without gaps.
 
         Where the weights add to one, a regime's sum is the total less the others'. The largest
         is found so, since it loses no digits in the subtraction.
         """
-        largest = int((weights @ self.sample.complete_squares).argmax()) if add_to_one else -1
-        sums = {largest: self.sample.complete_sum} if add_to_one else {}
+        sums = np.empty((len(weights), self.sample.n_series, self.sample.n_series))
+        largest = None
+        if add_to_one:
+            largest = weights.dot(self.sample.complete_squares).argmax()
+            sums[largest] = self.sample.complete_sum
         for j in range(len(weights)):
             if j != largest:
                 rows = self._weighted_rows(weights[j])
-                sums[j] = rows.T @ rows
-                if add_to_one:
-                    sums[largest] = sums[largest] - sums[j]
+                np.dot(rows.T, rows, out=sums[j])
+                if largest is not None:
+                    sums[largest] -= sums[j]
         return sums
 
     def _without_matrix(
