@@ -3,14 +3,14 @@
 import contextlib
 import gc
 import logging
-import signal
 import socket
 import sys
-import threading
+import time
 from collections.abc import Iterator
 
 from turnpoint.errors import InputError
 from turnpoint.installation import Installation
+from turnpoint.shutdown import Shutdown
 from turnpoint.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -20,10 +20,17 @@ _SWITCH_SECONDS = 0.0002
 _DRAIN_SECONDS = 3
 
 
-def serve(installation: Installation, host: str, port: int, *, with_worker: bool) -> None:
+def serve(
+    installation: Installation, host: str, port: int, shutdown: Shutdown, *, with_worker: bool
+) -> None:
     import uvicorn
 
     from turnpoint.api.app import create_app
+
+    class Server(uvicorn.Server):
+        async def on_tick(self, counter: int) -> bool:
+            # Uvicorn hears only the signals that come after it has started.
+            return shutdown.requested or await super().on_tick(counter)
 
     config = uvicorn.Config(
         create_app(installation),
@@ -32,46 +39,37 @@ def serve(installation: Installation, host: str, port: int, *, with_worker: bool
         server_header=False,
         timeout_graceful_shutdown=_DRAIN_SECONDS,
     )
-    server = uvicorn.Server(config)
+    if shutdown.requested:
+        return
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()  # so that a collection, which stops every thread, skips the imported modules
-    with _listening(host, port) as listener, _until_signal() as stopped:
+    with (
+        _listening(host, port) as listener,
+        _working(installation, shutdown) if with_worker else contextlib.nullcontext(),
+    ):
         shown = f"[{host}]" if ":" in host else host
         log.info("Serving on http://%s:%d", shown, listener.getsockname()[1])
-        with _working(installation) if with_worker else contextlib.nullcontext():
-            if not stopped.is_set():
-                server.run([listener])
+        Server(config).run([listener])
 
 
-def work(installation: Installation) -> None:
-    with _until_signal() as stopped, _working(installation):
-        while not stopped.wait(0.2):
-            pass
+def work(installation: Installation, shutdown: Shutdown) -> None:
+    if shutdown.requested:
+        return
+    with _working(installation, shutdown):
+        while not shutdown.requested:
+            time.sleep(0.1)
 
 
 @contextlib.contextmanager
-def _working(installation: Installation) -> Iterator[None]:
+def _working(installation: Installation, shutdown: Shutdown) -> Iterator[None]:
     worker = Worker(installation)
     log.info("Starting the worker", extra={"database": installation.database.shown})
     worker.start()
     try:
         yield
     finally:
-        worker.stop()
+        shutdown.left_running = not worker.stop()
         log.info("Stopped")
-
-
-@contextlib.contextmanager
-def _until_signal() -> Iterator[threading.Event]:
-    """Uvicorn raises the signal again once it has drained; by default that would kill us."""
-    stopped = threading.Event()
-    numbers = (signal.SIGTERM, signal.SIGINT)
-    before = [signal.signal(number, lambda *_: stopped.set()) for number in numbers]
-    try:
-        yield stopped
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
 
 
 def _listening(host: str, port: int) -> socket.socket:

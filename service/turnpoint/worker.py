@@ -49,15 +49,25 @@ class _Timer:
         except SQLAlchemyError:
             self.ring()
             raise
+        except Exception:
+            self._ring_later()
+            raise
         if outcome and outcome.unreachable:
-            self._at = min(self._at, time.monotonic() + self._wait)
-            self._wait = min(2 * self._wait, _LONGEST_RETRY_SECONDS)
+            self._ring_later()
         else:
             self._wait = _FIRST_RETRY_SECONDS
+
+    def _ring_later(self) -> None:
+        self._at = min(self._at, time.monotonic() + self._wait)
+        self._wait = min(2 * self._wait, _LONGEST_RETRY_SECONDS)
 
 
 class Worker:
     def __init__(self, installation: Installation) -> None:
+        from turnpoint.sources.opening import open_source
+
+        # A source that can never work, such as ftp://, is an error now and not a failure each day.
+        open_source(installation.settings.source).close()
         self._installation = installation
         self._stopping = threading.Event()
         self._polls, self._backfills = _Timer(), _Timer()
@@ -83,14 +93,15 @@ class Worker:
         for thread in self._threads:
             thread.start()
 
-    def stop(self, seconds: float = 5.0) -> None:
-        """Let work reach its next safe point. Whatever is cut off resumes at the next start."""
+    def stop(self, seconds: float = 5.0) -> bool:
+        """Let work reach its next safe point; False if some did not. It resumes at a restart."""
         deadline = time.monotonic() + seconds
         self._stopping.set()
         self._scheduler.shutdown(wait=False)
-        for thread in self._threads:
+        threads = [*self._threads, *self._dispatcher.stop()]
+        for thread in threads:
             thread.join(max(deadline - time.monotonic(), 0))
-        self._dispatcher.stop(max(deadline - time.monotonic(), 0))
+        return not any(thread.is_alive() for thread in threads)
 
     def _repeat(self, step: Callable[[], object]) -> None:
         wait = 0.0

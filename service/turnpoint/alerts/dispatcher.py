@@ -12,7 +12,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from turnpoint import clock
 from turnpoint.alerts import retries, transport
 from turnpoint.installation import Installation
-from turnpoint.store import deliveries
+from turnpoint.store import deliveries, subscriptions
 from turnpoint.store.database import explain
 from turnpoint.store.subscriptions import Subscription
 
@@ -20,6 +20,9 @@ log = logging.getLogger(__name__)
 
 MOST_AT_ONCE = 32
 """On Postgres each send in flight holds a connection."""
+
+_FIRST_REST_SECONDS = 1.0
+_LONGEST_REST_SECONDS = 600.0
 
 
 def send(
@@ -40,6 +43,8 @@ class Dispatcher:
     def __init__(self, installation: Installation) -> None:
         self._installation = installation
         self._sending: dict[int, threading.Thread] = {}
+        self._rests: dict[int, float] = {}
+        self._resting_until: dict[int, float] = {}
         self._stopping = False
         self.attempts: list[bool] = []
         """Whether each attempt so far succeeded."""
@@ -49,11 +54,17 @@ class Dispatcher:
         self._sending = {key: thread for key, thread in self._sending.items() if thread.is_alive()}
         with self._installation.database.reading() as connection:
             due = deliveries.endpoints_due(connection)
-        idle = [key for key in due if key not in self._sending and key not in skip]
+        idle = [
+            key
+            for key in due
+            if key not in self._sending and key not in skip
+            if self._resting_until.get(key, 0) <= time.monotonic()
+        ]
         started = idle[: MOST_AT_ONCE - len(self._sending)]
         for key in started:
-            self._sending[key] = threading.Thread(target=self._drain, args=(key,), daemon=True)
-            self._sending[key].start()
+            thread = threading.Thread(target=self._drain, args=(key,), daemon=True)
+            thread.start()
+            self._sending[key] = thread
         return started
 
     def run_once(self) -> None:
@@ -63,20 +74,33 @@ class Dispatcher:
             served |= set(started)
             time.sleep(0.02)
 
-    def stop(self, seconds: float) -> None:
+    def stop(self) -> list[threading.Thread]:
+        """Begin no more sends. Returns the threads of those that may be in flight."""
         self._stopping = True
-        deadline = time.monotonic() + seconds
-        for thread in list(self._sending.values()):
-            thread.join(max(deadline - time.monotonic(), 0))
+        return list(self._sending.values())
 
     def _drain(self, subscription_id: int) -> None:
         try:
             while not self._stopping:
                 with deliveries.claim(self._installation.database, subscription_id) as held:
-                    if held is None or not self._attempt(held):
+                    if held is None:
                         return
+                    arrived = self._attempt(held)
+                self._rests.pop(subscription_id, None)
+                if not arrived:
+                    return
         except SQLAlchemyError as error:
             log.warning("A delivery stays queued, since %s", explain(error))
+            self._rest(subscription_id)
+        except Exception:
+            log.exception("A delivery stays queued after an unexpected error")
+            self._rest(subscription_id)
+
+    def _rest(self, subscription_id: int) -> None:
+        """A database that reads but cannot write, as on a full disk, must not cause a flood."""
+        seconds = self._rests.get(subscription_id, _FIRST_REST_SECONDS)
+        self._resting_until[subscription_id] = time.monotonic() + seconds
+        self._rests[subscription_id] = min(2 * seconds, _LONGEST_REST_SECONDS)
 
     def _attempt(self, held: deliveries.Claim) -> bool:
         """Send first and record after: a crash between the two repeats a message, under its id."""
@@ -93,6 +117,8 @@ class Dispatcher:
             deliveries.record_attempt(connection, held, status, due_at, outcome)
             if attempt.gone:
                 deliveries.disable(connection, held.subscription.id, attempt.error or "gone")
+            elif attempt.ok and held.subscription.disabled_reason:  # a redelivery found it alive
+                subscriptions.change(connection, held.subscription.id, disabled_reason=None)
         self.attempts.append(attempt.ok)
         facts = {"subscription": held.subscription.id, "event": held.event.type, "status": status}
         if attempt.ok:

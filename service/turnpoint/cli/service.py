@@ -14,6 +14,7 @@ from turnpoint.cli.options import (
     month_option,
     start,
 )
+from turnpoint.shutdown import on_signal
 
 if TYPE_CHECKING:
     from turnpoint.installation import Installation
@@ -33,29 +34,30 @@ def serve(
     worker: Annotated[bool, typer.Option(help="Also poll, refit and deliver.")] = True,
 ) -> None:
     """Run the API, the dashboard and the worker."""
-    from turnpoint import serving
+    with on_signal() as shutdown, connect(service=True, source=source) as installation:
+        from turnpoint import serving
 
-    with connect(service=True, source=source) as installation:
-        serving.serve(installation, host, port, with_worker=worker)
+        serving.serve(installation, host, port, shutdown, with_worker=worker)
 
 
 @commands.command("worker")
 def work(source: SourceOption = None) -> None:
     """Run the schedule and the deliveries alone."""
-    from turnpoint import serving
+    with on_signal() as shutdown, connect(service=True, source=source) as installation:
+        from turnpoint import serving
 
-    with connect(service=True, source=source) as installation:
-        serving.work(installation)
+        serving.work(installation, shutdown)
 
 
 @commands.command()
 def demo(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Serve simulated vintages from a throwaway database."""
-    from turnpoint import serving
-    from turnpoint.demo import demo_installation
+    with on_signal() as shutdown:
+        from turnpoint import serving
+        from turnpoint.demo import demo_installation
 
-    with demo_installation(start(service=True)) as installation:
-        serving.serve(installation, host, port, with_worker=True)
+        with demo_installation(start(service=True)) as installation:
+            serving.serve(installation, host, port, shutdown, with_worker=True)
 
 
 @commands.command()
