@@ -18,7 +18,8 @@ ROTATION_OVERLAP = timedelta(hours=24)
 
 
 class NewWebhook(Answer):
-    model_config = ConfigDict(extra="forbid")
+    # Built at once: FastAPI warns of a request body that is built late.
+    model_config = ConfigDict(extra="forbid", defer_build=False)
 
     url: str = Field(examples=["https://example.com/hooks/turnpoint"])
     kind: Format = "standard"

@@ -13,7 +13,7 @@ from turnpoint.answers.current import current
 from turnpoint.answers.snapshot import snapshot
 from turnpoint.errors import TurnpointError
 from turnpoint.installation import Installation
-from turnpoint.store import deliveries, jobs, vintages
+from turnpoint.store import deliveries, jobs, subscriptions, vintages
 
 _HELP = {
     "database_up": "1 if the database answered",
@@ -29,6 +29,7 @@ _HELP = {
     "last_poll_failed": "1 if the last poll had a problem",
     "refused_vintages": "Files that failed the checks",
     "undelivered_alerts": "Deliveries that are waiting (pending) or were given up on (failed)",
+    "disabled_webhooks": "Subscriptions whose receiver said that the endpoint is gone",
 }
 
 _Sample = tuple[str, dict[str, str], float]
@@ -53,11 +54,13 @@ def _service(installation: Installation) -> Iterator[_Sample]:
         last = jobs.latest(connection, "poll", "ok", "failed")
         files = vintages.listing(connection)
         waiting = deliveries.counts(connection)
+        endpoints = subscriptions.listing(connection)
     finished = good.finished_at.timestamp() if good and good.finished_at else 0
     yield "simulated", {}, installation.simulated
     yield "last_good_poll_timestamp_seconds", {}, finished
     yield "last_poll_failed", {}, last is not None and last.status == "failed"
     yield "refused_vintages", {}, sum(file.status == "refused" for file in files)
+    yield "disabled_webhooks", {}, sum(bool(each.disabled_reason) for each in endpoints)
     for status in ("pending", "failed"):
         yield "undelivered_alerts", {"status": status}, waiting.get(status, 0)
 

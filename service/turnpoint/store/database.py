@@ -4,6 +4,7 @@ import contextlib
 import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, select, update
 from sqlalchemy.exc import ArgumentError, DBAPIError
@@ -20,6 +21,12 @@ _POSTGRES_DEFAULTS = {
     "keepalives_count": "3",
     "tcp_user_timeout": "60000",
 }
+# The server's side of the same: it holds a vanished machine's locks until it notices. A send keeps
+# its transaction open, so the limit on idle ones must outlast it, whatever the server's own is.
+_POSTGRES_SESSION = (
+    "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3; "
+    "SET idle_in_transaction_session_timeout = '5min'"
+)
 
 
 class Database:
@@ -34,14 +41,7 @@ class Database:
             self.file = Path(parsed.database or "").expanduser().resolve()
             self.engine = _sqlite(self.file)
         else:
-            self.engine = create_engine(
-                parsed.set(
-                    drivername="postgresql+psycopg", query=_POSTGRES_DEFAULTS | parsed.query
-                ),
-                pool_pre_ping=True,
-                max_overflow=40,
-                hide_parameters=True,
-            )
+            self.engine = _postgres(parsed)
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -96,6 +96,22 @@ def _parsed(url: str) -> URL:
     if backend == "sqlite" and parsed.database in (None, "", ":memory:"):
         raise InputError(f"TURNPOINT_DATABASE_URL names no file: {forms}")
     return parsed
+
+
+def _postgres(url: URL) -> Engine:
+    engine = create_engine(
+        url.set(drivername="postgresql+psycopg", query=_POSTGRES_DEFAULTS | url.query),
+        pool_pre_ping=True,
+        max_overflow=40,
+        hide_parameters=True,
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _: object) -> None:
+        connection.execute(_POSTGRES_SESSION)
+        connection.commit()
+
+    return engine
 
 
 def _sqlite(file: Path) -> Engine:
