@@ -53,8 +53,8 @@ def test_saved_files_hold_their_vintage(real_data, name):
     assert saved.codes.items() >= original.codes.items()
     assert saved.frame.index.equals(original.frame.index)
     same = np.isclose(saved.frame[original.frame.columns], original.frame, equal_nan=True)
-    # Some were downloaded before the archive's copy was touched up.
-    assert same.mean() > 0.97
+    differing = list(original.frame.columns[~same.all(axis=0)])
+    assert differing == (["UMCSENTx"] if "padded" in name else [])  # that copy fills its gaps
 
 
 def test_the_file_with_a_merge_conflict_is_refused(real_data):
