@@ -7,6 +7,16 @@ from regimefactor.arrays import Floats
 from regimefactor.errors import PanelError
 from regimefactor.panel.validate import listed
 
+_LARGEST = 1e60
+
+
+def refuse_extreme_units(values: Floats, names: pd.Index) -> None:
+    """For an estimator that forms fourth powers, which must stay inside the range of a float."""
+    sizes = np.abs(values).max(axis=0)
+    extreme = np.flatnonzero((sizes > _LARGEST) | (sizes < 1 / _LARGEST))
+    if len(extreme):
+        raise PanelError(f"values too large or too small in {listed(names[extreme])}: rescale them")
+
 
 def refuse_gaps(values: Floats, names: pd.Index) -> None:
     """For (T, N) values to filter, which unlike a panel to fit on may be short or constant."""

@@ -49,8 +49,10 @@ def simulate(
     shocks = rng.standard_normal((n_periods, n_series))
     noise = autoregress(shocks, noise_persistence * rng.random(n_series))
     # The paper's "first diagonal" is the main one: counted otherwise, the matrices are indefinite.
+    # With tau = 0 there is no band, not even 0 to the power 0.
     tau = noise_correlation
-    for regime, (least, band) in enumerate([(0.25, [tau, tau**2]), (0.75, [1.0, tau, tau**2])]):
+    bands = [tau, tau**2], [float(tau > 0), tau, tau**2]
+    for regime, (least, band) in enumerate(zip((0.25, 0.75), bands, strict=True)):
         root = _covariance_root(rng.uniform(least, least + 1.0, n_series), band)
         noise[states == regime] = noise[states == regime] @ root.T
     noise *= np.sqrt(noise_to_signal * np.sum(common**2) / np.sum(noise**2))

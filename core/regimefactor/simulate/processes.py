@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import lfilter
 
-from regimefactor.arrays import Floats, Ints
+from regimefactor.arrays import Floats, Ints, compiled
 from regimefactor.markov.chain import checked_transition, stationary
 
 
@@ -46,10 +45,15 @@ def autoregress(shocks: Floats, persistence: ArrayLike) -> Floats:
         raise ValueError("an autoregressive coefficient must lie inside (-1, 1)")
     paths = shocks.copy()
     paths[0] /= np.sqrt(1 - coefficients**2)
-    for coefficient in np.unique(coefficients[coefficients != 0]):
-        columns = coefficients == coefficient
-        paths[:, columns] = lfilter([1.0], [1.0, -coefficient], paths[:, columns], axis=0)
+    _recur(paths, np.array(coefficients))
     return paths
+
+
+@compiled
+def _recur(paths: Floats, coefficients: Floats) -> None:
+    for t in range(1, len(paths)):
+        for i in range(len(coefficients)):
+            paths[t, i] += coefficients[i] * paths[t - 1, i]
 
 
 def common_component(states: Ints, factors: Floats, loadings: Floats) -> Floats:

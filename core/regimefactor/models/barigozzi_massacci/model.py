@@ -29,6 +29,7 @@ from regimefactor.panel.components import (
     count_factors,
     principal_components,
 )
+from regimefactor.panel.refusals import refuse_extreme_units
 from regimefactor.panel.validate import PanelLike, as_frame, checked_values, listed
 
 
@@ -40,7 +41,8 @@ class BarigozziMassacci:
     up to r, or "auto" for ``criterion``'s choice up to ``max_factors``.
 
     EM runs from each of ``starts`` and from ``random_starts`` more, drawn with ``seed``, and the
-    highest likelihood wins. ``demean`` subtracts each series' mean, as in section 5.
+    highest likelihood wins. The paper's start has staying probabilities of 0.5 + ``omega``.
+    ``demean`` subtracts each series' mean, as in section 5.
     ``error_lags`` is the number of autocovariances in the standard errors.
     """
 
@@ -52,8 +54,9 @@ class BarigozziMassacci:
         criterion: Criterion = "eigenvalue-ratio",
         max_factors: int = 8,
         demean: bool = True,
-        starts: Sequence[str] = tuple(starting.NAMED),
+        starts: Sequence[str] = starting.NAMES,
         random_starts: int = 0,
+        omega: tuple[float, float] = (0.4, 0.2),
         max_iter: int = 500,
         tol: float = 1e-6,
         error_lags: int | None = None,
@@ -64,8 +67,11 @@ class BarigozziMassacci:
         self.criterion = checked_criterion(criterion)
         self.max_factors = whole("max_factors", max_factors)
         self.demean = demean
-        self.starts = checked_starts(starts, starting.NAMED)
+        self.starts = checked_starts(starts, starting.NAMES)
         self.random_starts = whole("random_starts", random_starts, least=0)
+        if np.shape(omega) != (2,) or not 0 < omega[1] < omega[0] < 0.5:
+            raise ValueError(f"omega must be a decreasing pair inside (0, 0.5), not {omega!r}")
+        self.omega = omega
         self.max_iter = whole("max_iter", max_iter)
         self.tol = finite("tol", tol)
         self.error_lags = None if error_lags is None else whole("error_lags", error_lags, 0)
@@ -78,6 +84,7 @@ class BarigozziMassacci:
         """
         frame = as_frame(data)
         values = checked_values(frame, min_periods=self._min_periods(), allow_missing=False)
+        refuse_extreme_units(values, frame.columns)
         means = values.mean(axis=0) if self.demean else np.zeros(values.shape[1])
         regression = self._regression(values - means, frame.columns)
         name, run = self._best_run(regression, frame.index, initial)
@@ -109,14 +116,14 @@ class BarigozziMassacci:
 
     def _starts(
         self, regression: SwitchingRegression, index: pd.Index, initial: ArrayLike | None
-    ) -> Iterator[tuple[str, Floats]]:
+    ) -> Iterator[tuple[str, starting.Start]]:
         if initial is not None:
             yield "initial", starting.softened(initial_weights(initial, index, self.n_regimes))
         elif self.n_regimes == 1:
-            yield "linear", np.ones((len(index), 1))
+            yield "linear", starting.softened(np.ones((len(index), 1)))
         else:
             for name in self.starts:
-                yield name, starting.NAMED[name](regression, self.n_regimes)
+                yield name, starting.named(name, regression, self.n_regimes, self.omega)
             rng = np.random.default_rng(self.seed)
             for number in range(1, self.random_starts + 1):
                 yield f"random {number}", starting.at_random(len(index), self.n_regimes, rng)
@@ -125,10 +132,9 @@ class BarigozziMassacci:
         self, regression: SwitchingRegression, index: pd.Index, initial: ArrayLike | None
     ) -> tuple[str, Run]:
         runs, collapsed = {}, np.zeros(len(index))
-        for name, weights in self._starts(regression, index, initial):
+        for name, start in self._starts(regression, index, initial):
             try:
-                first = regression.maximise(weights, weights[:-1].T @ weights[1:])
-                runs[name] = regression.run(first, self.max_iter, self.tol)
+                runs[name] = regression.run(regression.maximise(*start), self.max_iter, self.tol)
             except RegimeCollapsedError as error:
                 collapsed = error.weights
         if not runs:

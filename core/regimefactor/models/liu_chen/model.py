@@ -19,12 +19,10 @@ from regimefactor.models.liu_chen.spaces import autocovariances, ratio_estimate
 from regimefactor.models.starting import checked_starts
 from regimefactor.models.urga_wang.initial import initial_weights
 from regimefactor.models.urga_wang.settings import checked_factors, finite, whole
-from regimefactor.panel.refusals import refuse_dominant_period
+from regimefactor.panel.refusals import refuse_dominant_period, refuse_extreme_units
 from regimefactor.panel.validate import PanelLike, as_frame, checked_values
 
 _STARTS = ("paper", "mixture")
-_LARGEST = 1e60
-"""M_k holds fourth powers of the data, which have to stay inside the range of a float."""
 
 
 class LiuChen:
@@ -102,8 +100,7 @@ class LiuChen:
             raise PanelError(
                 f"too few series: {values.shape[1]}, and {n_factors} factors need more"
             )
-        if not 1 / _LARGEST < np.abs(values).max() < _LARGEST:
-            raise PanelError("the values are too large or too small to work with: rescale them")
+        refuse_extreme_units(values, frame.columns)
         refuse_dominant_period(values, frame.index)
         steps = Iteration(
             values=values,
