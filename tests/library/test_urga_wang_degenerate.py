@@ -67,25 +67,31 @@ def test_more_series_than_periods(noise):
 
 
 @pytest.mark.parametrize("noise", NOISES)
-def test_a_fifty_sigma_cell_leaves_the_regimes_or_is_named(truth, noise):
+def test_a_fifty_sigma_cell_leaves_the_regimes_and_is_named(noise):
+    truth = simulate(design=1, pattern=3, n_series=50)
     truth.values[17, 4] = 50 * truth.values[:, 4].std()
-    try:
-        result = UrgaWang(noise_variance=noise).fit(truth.values)
-    except EstimationError as error:
-        assert "outlier in row 17" in str(error)  # noqa: PT017
-    else:
-        assert_recovers(result, truth.states)
+    result = UrgaWang(n_factors=2, noise_variance=noise).fit(truth.values)
+    assert_recovers(result, truth.states, share=0.98)
+    assert list(result.outliers()) == [17]
+
+
+def test_a_cell_that_takes_a_regime_of_a_small_panel_is_named(truth):
+    truth.values[17, 4] = 50 * truth.values[:, 4].std()
+    with pytest.raises(ValueError, match=r"outlier in row 17|period 17 is an outlier"):
+        UrgaWang().fit(truth.values)
 
 
 @pytest.mark.parametrize("noise", NOISES)
-def test_a_fifty_sigma_period_leaves_the_regimes_or_is_named(truth, noise):
+def test_a_fifty_sigma_period_is_named(truth, noise):
+    model = UrgaWang(n_factors=2, noise_variance=noise)
+    assert model.fit(truth.values, truth.states).outliers().empty
     truth.values[17] = 50 * truth.values.std(axis=0)
-    try:
-        result = UrgaWang(noise_variance=noise).fit(truth.values)
-    except EstimationError as error:
-        assert "outlier in row 17" in str(error)  # noqa: PT017
-    else:
-        assert_recovers(result, truth.states)
+    with pytest.raises(PanelError, match="period 17 is an outlier"):
+        model.fit(truth.values)
+    result = model.fit(truth.values, truth.states)
+    assert np.isfinite(result.smoothed).all(axis=None)
+    assert result.to_dict()["outliers"] == ["17"]
+    assert "17 (these may decide the regimes" in result.summary()
 
 
 def test_filtering_through_an_outlier_recovers(truth):

@@ -16,6 +16,7 @@ from regimefactor.models.urga_wang.sample import Sample
 from regimefactor.models.urga_wang.selection import Search, Selection
 from regimefactor.models.urga_wang.settings import Algorithm, Noise, Settings
 from regimefactor.models.urga_wang.starts import best_run, label_order
+from regimefactor.panel.refusals import refuse_dominant_period
 from regimefactor.panel.validate import PanelLike, as_frame, checked_values
 
 _LARGEST = 1e100
@@ -90,6 +91,8 @@ class UrgaWang:
             if self._n_regimes is None:
                 raise ValueError('initial states need a number for n_regimes, not "auto"')
             weights = initial_weights(initial, frame.index, self._n_regimes)
+        elif self._n_regimes != 1:
+            refuse_dominant_period(sample.values, frame.index)
 
         if self._n_regimes and self._n_factors:
             if weights is None:

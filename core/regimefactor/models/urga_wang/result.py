@@ -1,7 +1,7 @@
 """A fitted Urga-Wang model."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from regimefactor.models.urga_wang.sample import Sample
 from regimefactor.models.urga_wang.selection import Selection
 from regimefactor.models.urga_wang.settings import whole
 from regimefactor.models.urga_wang.standard_errors import factor_errors, loading_errors
+from regimefactor.panel.validate import listed
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -57,6 +58,14 @@ class UrgaWangResult(SwitchingResult):
         errors = factor_errors(*self._fitted(), whole("neighbours", neighbours, least=0))
         return labelled(errors, self.factors.index)
 
+    def outliers(self) -> pd.Index:
+        """The periods whose sum of squares is over 20 times the median period's.
+
+        The likelihood is Gaussian, so one such period can take a factor or a regime to itself.
+        """
+        squares = self._sample.squares
+        return self.smoothed.index[squares > 20.0 * np.median(squares[squares > 0.0])]
+
     def _fitted(self) -> tuple[Sample, Covariances, Floats, tuple[int, ...]]:
         return self._sample, self._covariances, self.smoothed.to_numpy(), self.n_factors
 
@@ -68,7 +77,12 @@ class UrgaWangResult(SwitchingResult):
             facts = {"Noise variance": f"{noise:.4g}"}
         if self.selection:
             facts["Chosen among"] = f"{len(self.selection.candidates)} models, by criterion (26)"
+        if len(outliers := self.outliers()):
+            facts["Outliers"] = f"{listed(outliers)} (these may decide the regimes: clip them)"
         return facts
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"outliers": [str(period) for period in self.outliers()]}
 
 
 def result_of(run: Run, frame: pd.DataFrame, order: list[int]) -> UrgaWangResult:
