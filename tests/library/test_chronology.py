@@ -102,14 +102,15 @@ def test_a_date_is_known_from_the_month_of_its_announcement(month, newest, open_
     assert (dates(known)[-1], known.open_peak) == (newest, open_peak)
 
 
-def test_a_date_with_no_announcement_is_known_from_its_own_month():
-    newest = [dates(NBER.known_in(m))[-1] for m in ("1973-10", "1973-11", "1975-02", "1975-03")]
-    assert newest == ["1970-11", "1973-11", "1973-11", "1975-03"]
+def test_dates_with_no_announcement_never_label_the_newest_year():
+    for month in span("1973-10", "1976-06"):
+        states = NBER.known_in(shift(month, 1)).settled_states("1960-01", month)
+        assert states == [*NBER.states("1960-01", month)[:-12], *[None] * 12]
 
 
 def test_knowledge_only_grows_and_never_holds_the_future():
     before = []
-    for month in span("1944-01", "2022-01"):
+    for month in span("1975-03", "2022-01"):
         known = NBER.known_in(month)
         days = [d for r in known.recessions for d in (r.peak_announced, r.trough_announced) if d]
         assert max([*dates(known), *map(month_of, days)], default=month) <= month

@@ -12,7 +12,8 @@ class Recession:
     """Runs from the month after ``peak`` through ``trough``.
 
     Months are held as YYYY-MM text; monthly Periods are accepted. A date with no announcement
-    counts as known from its own month.
+    counts as always known. Were it known from its own month instead, each such peak would stand
+    open for a time, and so label the very months that a replay is about to read.
     """
 
     peak: str
@@ -61,10 +62,9 @@ class Chronology:
         """The dates that had been announced by the end of ``month``."""
         known = []
         for recession in self.recessions:
-            if _known_from(recession.peak, recession.peak_announced) > month:
+            if recession.peak > month or _later(recession.peak_announced, month):
                 break
-            trough = recession.trough
-            if trough and _known_from(trough, recession.trough_announced) > month:
+            if _later(recession.trough_announced, month):
                 known.append(replace(recession, trough=None, trough_announced=None))
                 break
             known.append(recession)
@@ -96,8 +96,8 @@ class Chronology:
         return states
 
 
-def _known_from(month: str, announced: date | None) -> str:
-    return month_of(announced) if announced else month
+def _later(day: date | None, month: str) -> bool:
+    return day is not None and month_of(day) > month
 
 
 NBER = Chronology(
