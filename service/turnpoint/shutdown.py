@@ -5,6 +5,8 @@ import contextlib
 import os
 import signal
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -31,10 +33,7 @@ def on_signal() -> Iterator[Shutdown]:
             sys.stderr.flush()
             os._exit(0)
 
-    numbers = [signal.SIGTERM, signal.SIGINT]
-    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
-        numbers.append(signal.SIGHUP)
-    before = {number: signal.signal(number, request) for number in numbers}
+    before = {number: signal.signal(number, request) for number in _stop_signals()}
     atexit.register(leave)  # early, so that it runs after those that remove temporary files
     try:
         yield shutdown
@@ -43,3 +42,28 @@ def on_signal() -> Iterator[Shutdown]:
         for number, handler in before.items():
             # A second signal must not spoil the exit that the first began.
             signal.signal(number, signal.SIG_IGN if shutdown.requested else handler)
+
+
+def follow_parent(parent: int) -> None:
+    """Make a pool's process end when its parent does, and not before.
+
+    Left to itself, it can wait for ever on a killed parent's queue. And Ctrl-C and systemd signal
+    the children too, whose death the parent would take for a failed job.
+    """
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    for number in _stop_signals():
+        signal.signal(number, signal.SIG_IGN)
+    if sys.platform != "win32":  # there an orphan keeps its parent's id
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _stop_signals() -> list[signal.Signals]:
+    numbers = [signal.SIGTERM, signal.SIGINT]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        numbers.append(signal.SIGHUP)
+    return numbers

@@ -1,5 +1,6 @@
 """Running fits side by side. Each stands alone, so the order of work changes no result."""
 
+import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
@@ -12,6 +13,7 @@ from turnpoint.monitoring.fitting import truncated_readings
 from turnpoint.monitoring.monitor import Monitor
 from turnpoint.monitoring.progress import Progress
 from turnpoint.record.reading import Reading
+from turnpoint.shutdown import follow_parent
 from turnpoint.sources.reader import Vintage
 
 _T = TypeVar("_T")
@@ -31,7 +33,8 @@ def in_parallel(tasks: Iterable[Callable[[], _T]], jobs: int) -> Iterator[_T]:
         yield from (task() for task in tasks)
         return
     with parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=_IDLE_SECONDS):
-        pool = Parallel(jobs, return_as="generator", max_nbytes=None)
+        tied = {"initializer": follow_parent, "initargs": (os.getpid(),)}
+        pool = Parallel(jobs, return_as="generator", max_nbytes=None, **tied)
     results = pool(delayed(task)() for task in tasks)
     try:
         for result in results:  # noqa: UP028 (delegating would close it before the filter below)

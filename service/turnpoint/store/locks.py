@@ -5,6 +5,8 @@ inside the writing transaction keep the record right if a lock is lost with its 
 """
 
 import contextlib
+import itertools
+import logging
 import time
 import zlib
 from collections.abc import Callable, Iterator
@@ -12,6 +14,8 @@ from collections.abc import Callable, Iterator
 from sqlalchemy import func, select
 
 from turnpoint.store.database import Database
+
+log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 0.1
 
@@ -48,11 +52,13 @@ def lock(
     database: Database, name: str, while_waiting: Callable[[], None] = lambda: None
 ) -> Iterator[None]:
     """Wait for the lock. ``while_waiting`` may raise to give up."""
-    while True:
+    for tries in itertools.count():
         with try_lock(database, name) as held:
             if held:
                 yield
                 return
+        if not tries:
+            log.info("Waiting for another process's %s", name)
         while_waiting()
         time.sleep(_RETRY_SECONDS)
 
