@@ -103,6 +103,8 @@ FRED-MD series below (mean {before.mean():.2f} before 2008, {after.mean():.2f} a
 
 {_comparison(outcomes, TABLE_3)}
 
+{_second_look(pools, scale)}
+
 The pattern {"holds" if pattern else "does NOT hold"}: the model is right in {right(0.0):.0%} of
 stable draws (at least 95% asked), {right(0.5):.0%} with w = 0.5 (at most 25%) and {right(1.0):.0%}
 with w = 1 (at least 80%), and no date's MSE is over {date_error:.2f} (at most 4).
@@ -119,6 +121,14 @@ column is not in the paper: it is `detect_break` with no candidates. Cells are P
 {table([*header, "our R², whole search"], variants)}"""
 
 
+def _second_look(pools: Pools, scale: float) -> str:
+    design = Design(1, 2, 0.0, 150, 300)
+    runs = experiment(design, _draws(150, scale), pools)
+    cell = _cell(TABLE_3[design][3], _relative(runs), worse=False)
+    return f"""Squared forecast errors are heavy-tailed, so these few draws measure MSFE poorly.
+With {len(runs)} draws, "{_name(design)}" gives {cell}."""
+
+
 def _great_recession(matched: pd.DataFrame, everything: pd.DataFrame) -> str:
     found = {months: around_the_peak(matched, months) for months in TABLE_4}
     rows = [
@@ -127,6 +137,10 @@ def _great_recession(matched: pd.DataFrame, everything: pd.DataFrame) -> str:
     ]
     header = ["months each side", "published"]
     header += [f"{matched.shape[1]} matched series", f"all {everything.shape[1]} without a gap"]
+    shared = [name for name in matched if name in everything]
+    recoded = _finding(around_the_peak(everything[shared], 0))
+    narrowed = _finding(around_the_peak(matched[shared], 0))
+    widened = _finding(around_the_peak(matched.join(everything.drop(columns=shared)), 0))
     decomposition = found[0].decomposition
     assert decomposition is not None
     gains = decomposition.r_squared.diff(axis=1).iloc[:, 1:]
@@ -144,12 +158,19 @@ transformations. Cells give the factors, the least-squares date, the revised dat
 {table(header, rows)}
 
 The matched series give the paper's finding, a second factor, and like the paper's their
-least-squares date runs to the early end of the wider intervals. FRED-MD as it comes does not. It
-holds aggregates beside their parts, which the paper removes, and keeps housing in levels; such
-blocks act as further factors, and cross-validation prefers a large stable model to a small one
-that breaks. The finding therefore depends on the choice of series.
+least-squares date runs to the early end of the wider intervals. They lack the third factor that
+the paper finds in its widest interval alone.
 
-The mean gain in R² after 2007-12, on the matched series:
+FRED-MD as it comes shows no break, and the main cause is the choice of series, not their
+transformations. At the known date, the {len(shared)} matched series that are FRED-MD's own give
+"{recoded}" under FRED-MD's codes. Adding the rest of the file to the matched
+series gives "{widened}". Many of the rest are aggregates and near copies,
+which the paper removes; cross-validation then prefers a large stable model to a small broken one.
+The finding is fragile: without their interest-rate spreads, the matched series give
+"{narrowed}" at the known date.
+
+The table gives the matched series' mean gain in R² after 2007-12. The paper finds the two sources
+about equally important, and the new factor mainly financial. Here it moves prices as much.
 
 {table(["series", "number", "from changed loadings", "from the new factor"], by_group)}"""
 
@@ -167,10 +188,7 @@ def _comparison(outcomes: Outcomes, published: Mapping[Design, Sequence[float]])
             cells.append(_cell(theirs, runs[column], worse))
             if worse and _name(design) not in short:
                 short.append(_name(design))
-        # Each draw's first-order effect on the ratio of means, which carries the ratio's error.
-        ratio = runs["forecast"].mean() / runs["benchmark"].mean()
-        effects = ratio + (runs["forecast"] - ratio * runs["benchmark"]) / runs["benchmark"].mean()
-        for theirs, losses in zip(figures[3:], [effects, runs["date_error"]], strict=False):
+        for theirs, losses in zip(figures[3:], [_relative(runs), runs["date_error"]], strict=False):
             error = losses.std() / np.sqrt(n)
             cells.append(_cell(theirs, losses, _beyond_error(losses.mean() - theirs, error, n)))
         rows.append([_name(design), n, *cells])
@@ -179,6 +197,13 @@ def _comparison(outcomes: Outcomes, published: Mapping[Design, Sequence[float]])
     body = table(header[:width], [row + [""] * (width - len(row)) for row in rows])
     verdict = f"Selection is as good as published in {len(rows) - len(short)} of {len(rows)} rows."
     return f"{body}\n\n{verdict}" + (f" It falls short in: {'; '.join(short)}." if short else "")
+
+
+def _relative(runs: pd.DataFrame) -> pd.Series:
+    """Each draw's first-order effect on the relative MSFE: their mean and error are the ratio's."""
+    ours, benchmark = runs["forecast"].to_numpy(), runs["benchmark"].to_numpy()
+    ratio = ours.mean() / benchmark.mean()
+    return pd.Series(ratio + (ours - ratio * benchmark) / benchmark.mean())
 
 
 def _beyond_error(shortfall: float, our_error: float, draws: int) -> bool:
