@@ -227,7 +227,7 @@ def _bai_ng(design: Design, pools: Pools, scale: float) -> str:
 def _finding(found: BreakResult) -> str:
     constants = "({:.2g}, {:.2g})".format(*found.constants)
     if not found.has_break:
-        return f"no break, {found.factors_before} factors, {constants}"
+        return f"no break, r = {found.factors_before}, {constants}"
     factors = f"{found.factors_before} to {found.factors_after}"
     return f"{factors}, {found.date}, {found.revised_date(PEAK)}, {constants}"
 
