@@ -38,7 +38,6 @@ class Stretch:
 
     basis: Basis | None
     line: str
-    area: str
 
 
 @dataclass(frozen=True)
@@ -108,6 +107,4 @@ class Chart:
     def _stretch(self, basis: Basis | None, points: list[Point]) -> Stretch:
         corners = [f"{self.x(point.month):g},{self.y(point.probability):g}" for point in points]
         # A lone month is a line of no length, which its round ends make a dot.
-        line = " ".join(corners if len(corners) > 1 else corners * 2)
-        area = f"{self.x(points[0].month):g},100 {line} {self.x(points[-1].month):g},100"
-        return Stretch(basis, line, area)
+        return Stretch(basis, " ".join(corners if len(corners) > 1 else corners * 2))

@@ -28,7 +28,7 @@ class Choices:
         try:
             month = checked_month(as_of) if as_of else None
         except ValueError as error:
-            raise InputError(f"as_of: {error}") from None
+            raise InputError(f"in as_of, {error}") from None
         return cls(
             monitor=query.get("monitor") or None,
             as_of=month,

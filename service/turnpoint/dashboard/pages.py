@@ -15,7 +15,7 @@ from turnpoint.installation import Installation
 _STEPS = re.compile(r"\((\d+) of ([1-9]\d*)\)\.$")  # how a running poll reports its progress
 _FILTERS = (
     *(wording.percent, wording.level, wording.number, wording.signed, wording.delay),
-    *(wording.month, wording.short_month, wording.day, wording.moment),
+    *(wording.month, wording.short_month, wording.day, wording.moment, wording.sentence),
 )
 
 

@@ -1,11 +1,13 @@
 """Routes for the page and its files."""
 
 import logging
+from functools import partial
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
 from sqlalchemy.exc import SQLAlchemyError
 
+from turnpoint.api.cache import AnswerCache
 from turnpoint.api.problems import status_of
 from turnpoint.dashboard import pages
 from turnpoint.dashboard.assets import assets
@@ -26,11 +28,12 @@ _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-cache",
 }
-_HEADINGS = {404: "Nothing is stored for this address", 422: "This page cannot be shown"}
+_SEE_THE_LOG = "The server's log has the details."
 
 
 def routes(installation: Installation) -> APIRouter:
     router = APIRouter(include_in_schema=False)
+    cache = AnswerCache(installation.database)  # its own, so that pages push out no API answer
 
     def no_answer(status: int, choices: Choices, heading: str, reason: str) -> Response:
         passing = status == 503
@@ -39,20 +42,26 @@ def routes(installation: Installation) -> APIRouter:
         return HTMLResponse(page.encode(errors="replace"), status, _HEADERS | again)
 
     @router.api_route("/", methods=["GET", "HEAD"])
-    def show_dashboard(request: Request) -> Response:
+    async def show_dashboard(request: Request) -> Response:
         choices = Choices()
         try:
             choices = Choices.read(request.query_params)
-            return HTMLResponse(pages.dashboard(installation, choices), headers=_HEADERS)
+            draw = partial(pages.dashboard, installation, choices)
+            response = await cache.respond(request, choices, draw)
+            response.headers.update(_HEADERS | {"Content-Type": "text/html; charset=utf-8"})
+            return response
         except NotReadyError as error:
-            return no_answer(503, choices, "Waiting for the first reading", str(error))
+            return no_answer(503, choices, "Waiting for the first reading", f"Monitor {error}")
         except TurnpointError as error:
             status = status_of(error)
-            return no_answer(status, choices, _HEADINGS.get(status, _HEADINGS[422]), str(error))
+            heading = "Nothing is stored for this" if status == 404 else "This cannot be shown"
+            return no_answer(status, choices, heading, str(error))
         except SQLAlchemyError as error:
             log.warning("The dashboard got no answer, since %s", explain(error))
-            reason = "The server's log has the details."
-            return no_answer(503, choices, "The database cannot be reached", reason)
+            return no_answer(503, choices, "The database cannot be reached", _SEE_THE_LOG)
+        except Exception:
+            log.exception("The dashboard broke unexpectedly")
+            return no_answer(500, choices, "Something went wrong", _SEE_THE_LOG)
 
     @router.api_route("/static/{name}", methods=["GET", "HEAD"])
     async def get_asset(name: str, v: str = "") -> Response:

@@ -34,6 +34,11 @@ def delay(months: int) -> str:
     return f"{months}-month delay" if months else "no delay"
 
 
+def sentence(message: str) -> str:
+    """The service's messages are written to follow a colon."""
+    return f"{message[:1].upper()}{message[1:].rstrip('.')}."
+
+
 def month(value: str) -> str:
     return f"{calendar.month_name[int(value[5:])]}{_SPACE}{value[:4]}"
 
