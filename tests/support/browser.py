@@ -7,10 +7,19 @@ import shutil
 from tests.support.needs import unavailable
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The address bar's pop-ups cost each window a second of CPU. Naming them replaces Playwright's own
+# list, so the features of that list that use the network or upset automation are named again.
+_FEATURES_OFF = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,"
+    "AimEnabled,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PreconnectToSearch,"
+    "DestroyProfileOnBrowserClose,HttpsUpgrades,PaintHolding"
+)
 _QUIET = [
+    f"--disable-features={_FEATURES_OFF}",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-gpu",
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
