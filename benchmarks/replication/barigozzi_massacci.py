@@ -227,5 +227,7 @@ def _first_table(path: Path) -> pd.DataFrame:
     """The paper's months from the first of the tables stacked in one of Kenneth French's files."""
     text = path.read_text()
     block = text[text.index("\n,") + 1 :].split("\n\n")[0]
-    frame = pd.read_csv(io.StringIO(block), index_col=0, skipinitialspace=True, na_values=[-99.99])
+    frame = pd.read_csv(
+        io.StringIO(block), index_col=0, skipinitialspace=True, na_values=["-99.99"]
+    )
     return frame.loc[196907:202112]

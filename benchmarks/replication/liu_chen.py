@@ -119,8 +119,19 @@ def _loss(ours: Floats, published: float, spread: float | None = None) -> tuple[
     )
 
 
+def _second_look(model: int, series: int, state: int, seeds: range) -> str:
+    """Fresh draws show whether a miss with observed states was chance."""
+    samples, estimator = (draw(model, series, seed) for seed in seeds), LiuChen(n_factors=1)
+    ours = [errors(s, estimator.fit_observed(s.values, s.states))[state] for s in samples]
+    loss, error = _loss(np.array(ours), PUBLISHED[model, series][state])
+    return (
+        f"On {len(seeds)} fresh draws, model {model}, p={series}, state {state + 1} gives "
+        f"{mean_and_error(ours, 4)}, which is {loss / error:+.1f} errors from the published figure."
+    )
+
+
 def _spaces(draws: int) -> str:
-    distances, rates = [], []
+    distances, rates, looks = [], [], []
     verdicts = known, alone, both = Verdict(), Verdict(), Verdict()
     for (model, series), published in PUBLISHED.items():
         cell = f"model {model}, p={series}"
@@ -129,6 +140,9 @@ def _spaces(draws: int) -> str:
             theirs = published[state], published[2 + state], published[2 + state]
             for verdict, sample, figure in zip(verdicts, ours[:, :, state].T, theirs, strict=True):
                 verdict.add(f"{cell}, state {state + 1}", *_loss(sample, figure))
+            loss, error = _loss(ours[:, 0, state], theirs[0])
+            if loss > 2 * error:
+                looks.append(_second_look(model, series, state, range(draws, 11 * draws)))
             observed, *hidden = (mean_and_error(sample, 4) for sample in ours[:, :, state].T)
             printed = [f"{figure:.4f}" for figure in theirs]
             distances.append([model, series, state + 1, printed[0], observed, printed[1], *hidden])
@@ -151,7 +165,7 @@ Misclassification rates, from the same draws:
 
 {table(["model", "p", "published", *starts], rates)}
 
-- States observed: {known}
+- States observed: {" ".join([str(known), *looks])}
 - States unobserved, the paper's start alone: {alone}
 - States unobserved, default starts: {both}
 
