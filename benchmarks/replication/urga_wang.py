@@ -171,6 +171,8 @@ def _table_one(seeds: range) -> list[str]:
         "- Pattern 4: the paper's Markov path has 72 periods in regime 2, where the chain gives 45 "
         "on average, so we draw among paths with 72. The errors of Q belong mostly to the path. "
         "The paper's is one that it does not print, and ours are averages over many.\n"
+        "- Unsmoothed, pattern 1: ours are higher than published. The paper reports bad starts "
+        "for this pattern, which would lower its averages; ours are drawn from the data.\n"
         "- The R² of the unrotated factors depends on each regime's arbitrary sign. We average "
         "over the two choices.\n"
         "- Pattern 2 under dependence: the published R² of the loadings barely falls. The "
@@ -203,9 +205,8 @@ def _coverage(seeds: range) -> list[str]:
         "under dependence the factors use four neighbours. The paper shows histograms only.",
         table(["DGP", "pattern", "dependence", "loadings 1", "loadings 2", "factors"], rows),
         *verdicts,
-        "Coverage is lowest for a short regime under dependence (pattern 1 has 45 periods in "
-        "regime 2). A long-run variance from so few periods is noisy, and normal quantiles make "
-        "no allowance for that.",
+        "Coverage falls short of 95%, most for the shorter regime under dependence. A long-run "
+        "variance from so few periods is noisy, and normal quantiles make no allowance for that.",
     ]
 
 
