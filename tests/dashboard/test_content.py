@@ -105,7 +105,7 @@ def test_a_past_vintage_shows_nothing_that_came_later(site, visit):
     assert words(page, "main > .notice").startswith("As of vintage 2020-04.")
     assert page.locator("#plot .dated").count() == 0
     assert [row[0] for row in cells(page, ".calls")] == ["No peak dated yet"]
-    assert "counts as a false alarm unless" in words(page, "#scorecard")
+    assert "too recent to judge" in words(page, "#scorecard")
     assert cells(page, "#values")[0][::3] == ["Mar 2020", "Recession call · May yet be redated"]
     assert page.locator("#plot .unsettled").is_visible()
     assert page.locator("#as-of option").count() == 1 + 9

@@ -154,3 +154,8 @@ def test_spells_end_at_the_expansion_call():
 def test_a_record_that_cannot_be_scored_is_refused(months, probabilities, cause):
     with pytest.raises(ValueError, match=cause):
         score(months, probabilities, ["expansion"] * len(months), ONE)
+
+
+def test_a_recession_that_is_not_over_is_not_missed():
+    found = score(YEAR, [0.0] * 12, ["expansion"] * 12, Chronology((Recession(YEAR[8]),)))
+    assert (len(found.recessions), found.missed) == (1, 0)

@@ -101,6 +101,12 @@ def test_drivers_add_up_and_the_change_is_split(world, client):
     )
 
 
+def test_a_change_is_not_measured_from_a_vintage_years_back(world, client):
+    world.poll("2020-03")
+    world.poll("2022-01")
+    assert client.get("/v1/drivers").json()["change"] is None
+
+
 def test_the_scorecard_is_split_by_basis_and_marks_unsettled_months(world, client):
     world.poll("2020-03")
     world.poll("2020-04", "2020-08", "2021-07")

@@ -255,7 +255,7 @@ def test_the_default_monitor_answers_before_the_other_has_its_history(tmp_path, 
         seen = []
 
         def watch(stage, done, total):
-            if stage.startswith("second: rebuilding"):
+            if stage.startswith("rebuilding history for second"):
                 with pytest.raises(NotReadyError, match="under way"):
                     world.current("second")
                 seen.append(world.current().month)

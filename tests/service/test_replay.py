@@ -107,6 +107,14 @@ def test_a_backfill_that_ends_in_another_state_does_not_change_the_published_one
     assert [event.data["month"] for event in world.events("recession.started")] == ["2020-03"]
 
 
+def test_no_month_before_a_monitors_start_gets_a_reading(world):
+    assert "starts in 2019-10, and the data end in 2019-08" in world.poll("2019-09").problems[0]
+    world.poll("2019-10", "2019-11", "2019-12")
+    backfill(world.installation)
+    assert [row[0] for row in record(world.snapshot())] == ["2019-10", "2019-11"]
+    assert record(world.snapshot()) == record(backtested(world))
+
+
 def test_as_of_gives_what_was_said_at_the_time(world):
     def answers(as_of):
         snapshot, database = world.snapshot(as_of=as_of), world.installation.database
@@ -120,7 +128,8 @@ def test_as_of_gives_what_was_said_at_the_time(world):
     world.poll("2020-05", "2020-08", "2021-06")
     assert answers("2020-04") == then
     assert not then[0].stale
-    assert then[2][1].overall.recessions == ()  # the peak was announced in 2021-02
+    score = then[2][1].overall  # the peak was announced in 2021-02
+    assert (score.recessions, score.false_alarms, score.undecided[0].start) == ((), (), "2020-03")
     assert scorecard(world.snapshot(as_of="2021-06")).overall.recessions[0].peak_delay == 1
 
 

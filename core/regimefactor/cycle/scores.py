@@ -54,10 +54,13 @@ class Score:
     """The mean of minus the log of the probability given to what happened: lower is better."""
     recessions: tuple[Outcome, ...]
     missed: int
+    """Recessions that ended without a call."""
     mean_peak_delay: float | None
     mean_trough_delay: float | None
     false_alarms: tuple[Episode, ...]
     """Spells that overlap no span from a recession's first month to the month after its trough."""
+    undecided: tuple[Episode, ...]
+    """Such spells that are too recent to judge: a recession may yet be dated there."""
     false_exits: tuple[str, ...]
     """Expansion calls that another spell followed within one such span."""
 
@@ -68,12 +71,14 @@ def score(
     states: Sequence[State],
     chronology: Chronology,
     only: Collection[str] | None = None,
+    unsettled: Collection[str] = (),
 ) -> Score:
     """Score a record, oldest month first.
 
     ``only`` keeps some months, with the recessions, false alarms and false exits that begin in
     them; the spells are still those of the whole record. Months may be missing: a recession that
-    begins in such a hole counts with the next month of the record.
+    begins in such a hole counts with the next month of the record. A spell that begins in an
+    ``unsettled`` month is not yet a false alarm.
     """
     _check(months, probabilities, states)
     kept = set(months if only is None else only).intersection(months)
@@ -89,6 +94,7 @@ def score(
     matched = {r: [s for s in spells if _overlaps(s, r)] for r in chronology.recessions}
     outcomes = tuple(_outcome(r, hits) for r, hits in matched.items() if _onset(r, months) in kept)
     true_spells = {spell for hits in matched.values() for spell in hits}
+    unmatched = [s for s in spells if s not in true_spells and s.start in kept]
     return Score(
         months=len(kept),
         first_month=min(kept),
@@ -97,10 +103,11 @@ def score(
         auroc=_auroc(pairs),
         log_score=fmean(-math.log(max(p if y else 1 - p, LOG_SCORE_FLOOR)) for p, y in pairs),
         recessions=outcomes,
-        missed=sum(outcome.peak_call is None for outcome in outcomes),
+        missed=sum(bool(outcome.trough and not outcome.peak_call) for outcome in outcomes),
         mean_peak_delay=_mean([outcome.peak_delay for outcome in outcomes]),
         mean_trough_delay=_mean([outcome.trough_delay for outcome in outcomes]),
-        false_alarms=tuple(s for s in spells if s not in true_spells and s.start in kept),
+        false_alarms=tuple(spell for spell in unmatched if spell.start not in unsettled),
+        undecided=tuple(spell for spell in unmatched if spell.start in unsettled),
         false_exits=tuple(
             s.exit for hits in matched.values() for s in hits[:-1] if s.exit and s.exit in kept
         ),

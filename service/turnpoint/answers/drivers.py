@@ -8,6 +8,7 @@ from regimefactor.cycle.months import between
 from turnpoint.answers.base import Answer, Month, OfMonitor, Probability
 from turnpoint.answers.snapshot import Snapshot
 from turnpoint.errors import NotFoundError
+from turnpoint.record.allotment import OWN_MONTHS
 from turnpoint.record.reading import Reading
 from turnpoint.sources.catalog import GROUP_NAMES, lookup
 from turnpoint.store import histories, runs
@@ -54,7 +55,7 @@ class Drivers(OfMonitor):
     series: list[SeriesDriver]
     """Those observed in the month, the largest in size first."""
     change: Change | None
-    """Null when no earlier vintage is stored."""
+    """Null when no vintage from the year before is stored."""
 
 
 def drivers(database: Database, snapshot: Snapshot) -> Drivers:
@@ -95,7 +96,7 @@ def _change(connection: Connection, snapshot: Snapshot, reading: Reading) -> Cha
         return None
     previous, run = earlier[-1], next(run for run in snapshot.runs if run.id == reading.run_id)
     month = previous.last_month or ""
-    if not (run.first_month or "") <= month <= reading.month:
+    if not 0 <= between(month, reading.month) <= OWN_MONTHS:
         return None
     before = runs.path(connection, previous.id, "log_odds")[-1]
     revised = runs.path(connection, run.id, "log_odds")[between(run.first_month or "", month)]

@@ -28,10 +28,13 @@ def scorecard(snapshot: Snapshot) -> Scorecard:
     of_basis = {b: [r.month for r in readings if r.basis == b] for b in get_args(Basis)}
     days = [d for r in chronology.recessions for d in (r.peak_announced, r.trough_announced) if d]
     settled_through = shift(max([snapshot.vintage, *map(month_of, days)]), -13)
+    unsettled = [m for m in months if m > min(settled_through, chronology.open_peak or m)]
     return Scorecard(
         **snapshot.marks,
         caveat=CAVEATS[snapshot.monitor.recipe],
-        overall=score(*record),
-        by_basis={basis: score(*record, only=some) for basis, some in of_basis.items() if some},
-        unsettled=[m for m in months if m > min(settled_through, chronology.open_peak or m)],
+        overall=score(*record, None, unsettled),
+        by_basis={
+            basis: score(*record, some, unsettled) for basis, some in of_basis.items() if some
+        },
+        unsettled=unsettled,
     )

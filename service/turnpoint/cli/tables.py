@@ -54,6 +54,7 @@ def scorecard_table(card: "Scorecard") -> str:
     ]
     notes = [
         f"False alarms: {', '.join(alarms) or 'none'}",
+        *(f"The call for {spell.start} is too recent to judge." for spell in overall.undecided),
         f"False exits: {', '.join(overall.false_exits) or 'none'}",
         "A delay is the month of the call, plus one, minus the first month of the phase.",
         *([f"Months from {card.unsettled[0]} on may yet be redated."] if card.unsettled else []),

@@ -69,8 +69,8 @@ def _dated(calls: TurningPoints, card: Scorecard, dates: Sequence[Recession]) ->
 def _remark(call: TurningPoint, card: Scorecard) -> str:
     if call.month in card.overall.false_exits:
         return "False exit"
-    for alarm in card.overall.false_alarms:
-        undecided = alarm.start in card.unsettled
+    for alarm in (*card.overall.false_alarms, *card.overall.undecided):
+        undecided = alarm in card.overall.undecided
         if call.month == alarm.start:
             return "No peak dated yet" if undecided else "False alarm"
         if call.month == alarm.exit:

@@ -148,7 +148,7 @@ def _replay(
                     outcome.problems.append(f"{monitor.name} failed on {run.vintage}: {run.error}")
             elif step.run_id is None:
                 outcome.runs += 1
-            progress(f"{monitor.name}: replaying vintages", done, len(owed))
+            progress(f"replaying vintages for {monitor.name}", done, len(owed))
     for step in steps:
         if step.run_id is not None and step.months.truncated:
             vintage = stored_vintage(installation, step.file)

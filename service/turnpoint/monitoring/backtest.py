@@ -61,7 +61,7 @@ def backtest(
 
     covered, gaps = None, []
     for done, run in enumerate(in_parallel(tasks(), jobs if len(labels) > 24 else 1), start=1):
-        progress(f"{monitor.name}: replaying vintages", done, len(labels))
+        progress(f"replaying vintages for {monitor.name}", done, len(labels))
         if run.estimate is None:
             result.warnings.append(f"vintage {run.vintage} could not be fitted: {run.error}")
             continue

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from sqlalchemy import Connection
 
+from turnpoint.errors import InputError
 from turnpoint.installation import Installation
 from turnpoint.monitoring import announce
 from turnpoint.monitoring.fitting import fit_vintage
@@ -29,13 +30,13 @@ def catch_up(
     with installation.database.reading() as connection:
         pending = _pending(connection, monitor)
     for done, file in enumerate(pending):
-        progress(f"{monitor.name}: fitting new vintages", done, len(pending))
+        progress(f"fitting {monitor.name} to new vintages", done, len(pending))
         run = _publish(installation, monitor, file, progress)
         if run and run.error:
             outcome.problems.append(f"{monitor.name} failed on vintage {file.label}: {run.error}")
         elif run:
             outcome.runs += 1
-        progress(f"{monitor.name}: fitting new vintages", done + 1, len(pending))
+        progress(f"fitting {monitor.name} to new vintages", done + 1, len(pending))
 
 
 def _pending(connection: Connection, monitor: Monitor) -> list[VintageFile]:
@@ -66,6 +67,8 @@ def _publish(
     live = [reading for reading in history.readings if reading.basis == "live"]
     corrected = {r.month: r for r in live if r.vintage == file.label}
     last_month = file.last_month or ""
+    if not before and last_month < monitor.start:
+        raise InputError(f"it starts in {monitor.start}, and the data end in {last_month}")
     months = allot(last_month, live[-1].month if live else None, monitor.start)
     own = [month for month in corrected if month <= last_month] + months.own
 

@@ -57,7 +57,7 @@ def truncate(
     firsts = range(0, len(months), _MONTHS_A_TASK)
     task = partial(truncated_readings, monitor, chronology, vintage)
     tasks = [partial(task, months[first : first + _MONTHS_A_TASK]) for first in firsts]
-    stage = f"{monitor.name}: rebuilding history from vintage {vintage.label}"
+    stage = f"rebuilding history for {monitor.name} from vintage {vintage.label}"
     readings: list[Reading] = []
     for first, some in zip(firsts, in_parallel(tasks, jobs if len(tasks) > 4 else 1), strict=True):
         readings += some

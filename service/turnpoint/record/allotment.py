@@ -19,7 +19,7 @@ class Allotment:
 def allot(last_month: str, covered: str | None, start: str) -> Allotment:
     """Share out the months from ``start`` that are after ``covered`` and up to ``last_month``."""
     if covered is None:
-        months, own = span(min(start, last_month), last_month), 1
+        months, own = span(start, last_month), 1
     else:
-        months, own = span(max(shift(covered, 1), min(start, last_month)), last_month), OWN_MONTHS
+        months, own = span(max(shift(covered, 1), start), last_month), OWN_MONTHS
     return Allotment(own=months[-own:], truncated=months[:-own])
