@@ -88,8 +88,8 @@ class RunDetail(RunInfo, Marked):
     """With the vintage's file, enough to compute the run again."""
 
     settings: dict[str, Any]
-    chronology: list[tuple[Month, Month | None]]
-    """The peaks and troughs that the fit was allowed to know."""
+    chronology: list[list[Month | None]]
+    """The pairs of peak and trough that the fit was allowed to know."""
     series_used: list[str] | None
     series_dropped: dict[str, str] | None
     """Each with the reason."""
