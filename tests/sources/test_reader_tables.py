@@ -31,13 +31,6 @@ def test_the_label_is_the_argument_then_the_name_then_inferred():
         read_vintage(CLEAN, FILE, "2026-13")
 
 
-@pytest.mark.parametrize("data", [CLEAN, as_csv(ROWS, delimiter=";")], ids=["clean", "other"])
-def test_chosen_series_keep_the_months_of_the_whole_file(data):
-    vintage = read_vintage(data, FILE, series={"rpi", "absent"})
-    pd.testing.assert_frame_equal(vintage.frame, FRAME[["RPI"]])
-    assert vintage.codes == {"RPI": 5}
-
-
 def test_a_table_of_fred_md_gets_its_codes_too():
     table = read_table(as_csv([ROWS[0], *ROWS[2:]]), "a.csv")
     assert table.codes == CODES

@@ -17,6 +17,7 @@ from regimefactor.arrays import Floats, read_only
 from regimefactor.errors import EstimationError, PanelError
 from regimefactor.models.gaussian import FactorGaussian, Gaps
 from regimefactor.models.result import SwitchingResult
+from regimefactor.panel.components import leading_eigenpairs
 from regimefactor.panel.scaling import robust_scale, trailing_mean
 from regimefactor.panel.validate import PanelLike, as_frame, checked_values, listed
 
@@ -94,8 +95,8 @@ class AnchoredFactorModel:
         if not scale.all():
             raise PanelError(f"series that hardly ever move: {listed(frame.columns[scale == 0])}")
         prepared = _prepare(values, center, scale, self.half_life, self.clip)
-        regimes = self._estimate([prepared[labels == j] for j in range(self.n_regimes)])
-        gaps = Gaps.of(prepared)
+        gaps, members = Gaps.of(prepared), [labels == j for j in range(self.n_regimes)]
+        regimes = self._estimate([prepared[m] for m in members], [gaps.within(m) for m in members])
         posteriors = [regime.posterior(prepared, gaps) for regime in regimes]
         start, transition = np.full(self.n_regimes, 1 / self.n_regimes), self._transition(labels)
         densities = np.column_stack([posterior.log_density for posterior in posteriors])
@@ -142,9 +143,8 @@ class AnchoredFactorModel:
                 raise EstimationError(f"regime {regime} has fewer than two labelled periods")
         return labels
 
-    def _estimate(self, samples: list[Floats]) -> list[FactorGaussian]:
+    def _estimate(self, samples: list[Floats], gaps: list[Gaps]) -> list[FactorGaussian]:
         """Each regime's distribution from its own (T_j, N) periods."""
-        gaps = [Gaps.of(sample) for sample in samples]
         regimes = self._match([np.where(np.isnan(sample), 0.0, sample) for sample in samples])
         if not all(gap.observed.all() for gap in gaps):
             for _ in range(self.rounds - 1):
@@ -154,25 +154,25 @@ class AnchoredFactorModel:
 
     def _match(self, samples: list[Floats]) -> list[FactorGaussian]:
         """Probabilistic PCA of the shrunk covariances of complete samples, with one noise level."""
-        sizes = [len(sample) for sample in samples]
+        shares = np.array([len(sample) for sample in samples]) / sum(map(len, samples))
         means = [sample.mean(axis=0) for sample in samples]
         centred = [sample - mean for sample, mean in zip(samples, means, strict=True)]
-        own = np.array([rows.T @ rows / len(rows) for rows in centred])
-        pooled = np.average(own, axis=0, weights=sizes)
-        values, vectors = np.linalg.eigh((1 - self.shrinkage) * own + self.shrinkage * pooled)
-        ranks = self._ranks()
-        rest = [values[j, :-rank].mean() for j, rank in enumerate(ranks)]
-        noise = float(np.average(rest, weights=sizes))
-        if noise < 1e-10 * values.max():
+        own = [rows.T @ rows / len(rows) for rows in centred]
+        pooled = sum(share * covariance for share, covariance in zip(shares, own, strict=True))
+        spectra, noise = [], 0.0
+        for share, covariance, rank in zip(shares, own, self._ranks(), strict=True):
+            shrunk = (1 - self.shrinkage) * covariance + self.shrinkage * pooled
+            spectra.append(leading_eigenpairs(shrunk, rank))
+            noise += share * (shrunk.trace() - spectra[-1][0].sum()) / (len(shrunk) - rank)
+        if noise < 1e-10 * spectra[0][0][0]:
             raise EstimationError(
                 "the factors leave no noise: there are too few periods, or series are duplicated"
             )
         regimes = []
-        for j, rank in enumerate(ranks):
-            top = slice(-1, -rank - 1, -1)
-            loadings = vectors[j][:, top] * np.sqrt((values[j, top] - noise).clip(min=0.0))
-            loadings *= np.where(loadings.sum(axis=0) < 0, -1.0, 1.0)
-            regimes.append(FactorGaussian(means[j], loadings, np.full(len(loadings), noise)))
+        for mean, (values, vectors) in zip(means, spectra, strict=True):
+            lengths = np.sqrt(np.maximum(values - noise, 0.0))
+            loadings = vectors * np.copysign(lengths, vectors.sum(axis=0))
+            regimes.append(FactorGaussian(mean, loadings, np.full(len(mean), noise)))
         return regimes
 
     def _transition(self, labels: Floats) -> Floats:

@@ -30,6 +30,10 @@ class Gaps:
         _, first, pattern_of = np.unique(keys, return_index=True, return_inverse=True)
         return cls(observed, observed[first], pattern_of)
 
+    def within(self, periods: Bools) -> "Gaps":
+        """The gaps of some of the periods."""
+        return Gaps(self.observed[periods], self.patterns, self.pattern_of[periods])
+
 
 @dataclass(frozen=True)
 class Posterior:
@@ -53,7 +57,8 @@ class FactorGaussian:
     """(N,): variances."""
 
     def posterior(self, values: Floats, gaps: Gaps) -> Posterior:
-        deviations = np.where(gaps.observed, values - self.mean, 0.0)
+        deviations = values - self.mean
+        np.copyto(deviations, 0.0, where=~gaps.observed)
         weighted = self.loadings / self.noise[:, None]
         series, rank = self.loadings.shape
         outer = (weighted[:, :, None] * self.loadings[:, None, :]).reshape(series, rank * rank)
@@ -62,13 +67,19 @@ class FactorGaussian:
         projected = deviations @ weighted
         factors = np.einsum("tij,tj->ti", covariances[gaps.pattern_of], projected)
         constant = gaps.patterns @ np.log(2 * np.pi * self.noise) + np.linalg.slogdet(precisions)[1]
-        distance = deviations**2 @ (1 / self.noise) - np.einsum("ti,ti->t", projected, factors)
+        distance = np.square(deviations, out=deviations) @ (1 / self.noise)
+        distance -= np.einsum("ti,ti->t", projected, factors)
         return Posterior(-0.5 * (constant[gaps.pattern_of] + distance), factors, covariances)
 
     def completed(self, values: Floats, gaps: Gaps) -> Floats:
         """(T, N): the values, each missing cell replaced by its conditional mean."""
-        fitted = self.mean + self.posterior(values, gaps).factors @ self.loadings.T
-        return np.where(gaps.observed, values, fitted)
+        partial = ~gaps.patterns.all(axis=1)[gaps.pattern_of]
+        some, their_gaps = values[partial], gaps.within(partial)
+        fitted = self.mean + self.posterior(some, their_gaps).factors @ self.loadings.T
+        np.copyto(fitted, some, where=their_gaps.observed)
+        whole = values.copy()
+        whole[partial] = fitted
+        return whole
 
     def log_density_terms(self, period: Floats) -> tuple[float, Floats]:
         """One period's log-density as a constant plus a term -d_i (P d)_i / 2 for each series.

@@ -1,13 +1,11 @@
 """A file as a table of numbers."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from turnpoint.errors import InputError
-from turnpoint.sources.catalog import spelling
 from turnpoint.sources.reader.clean import parse_clean
 from turnpoint.sources.reader.codes import settle_codes
 from turnpoint.sources.reader.forgiving import parse_any
@@ -28,12 +26,8 @@ class Table:
     warnings: tuple[str, ...]
 
 
-def read_table(data: bytes, name: str, *, series: Collection[str] | None = None) -> Table:
-    """Read a table of any frequency, or without dates.
-
-    ``series`` keeps only those of its names that the file has, in the file's order and ignoring
-    case. The whole file is checked either way.
-    """
+def read_table(data: bytes, name: str) -> Table:
+    """Read a table of any frequency, or without dates."""
     with prefixed(name):
         panel = parse(data)
         codes = examine(panel)
@@ -41,7 +35,7 @@ def read_table(data: bytes, name: str, *, series: Collection[str] | None = None)
         panel.warnings.append(
             "there is no row of transformation codes; the values were taken as stationary"
         )
-    return assemble(panel, codes, series, respell=panel.is_fred_md)
+    return assemble(panel, codes, respell=panel.is_fred_md)
 
 
 def parse(data: bytes) -> Panel:
@@ -65,14 +59,10 @@ def examine(panel: Panel) -> list[int] | None:
     return codes
 
 
-def assemble(
-    panel: Panel, codes: list[int] | None, series: Collection[str] | None, *, respell: bool
-) -> Table:
-    """The chosen series as a frame; ``respell`` gives known ones the catalog's spelling."""
+def assemble(panel: Panel, codes: list[int] | None, *, respell: bool) -> Table:
+    """The series as a frame; ``respell`` gives known ones the catalog's spelling."""
     spelt = [info.id if info else name for info, name in zip(panel.known, panel.names, strict=True)]
-    wanted = {spelling(name).casefold() for name in (spelt if series is None else series)}
-    keep = [j for j, name in enumerate(spelt) if name.casefold() in wanted]
-    names = [(spelt if respell else panel.names)[j] for j in keep]
-    frame = pd.DataFrame(panel.values[:, keep], index=panel.periods, columns=names, copy=False)
-    chosen = None if codes is None else {n: codes[j] for n, j in zip(names, keep, strict=True)}
+    names = spelt if respell else panel.names
+    frame = pd.DataFrame(panel.values, index=panel.periods, columns=names, copy=False)
+    chosen = None if codes is None else dict(zip(names, codes, strict=True))
     return Table(frame, chosen, tuple(panel.warnings))

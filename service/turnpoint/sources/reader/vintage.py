@@ -1,7 +1,6 @@
 """A file as one labelled monthly vintage."""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import pandas as pd
@@ -26,13 +25,8 @@ class Vintage:
     warnings: tuple[str, ...]
 
 
-def read_vintage(
-    data: bytes, name: str, label: str | None = None, *, series: Collection[str] | None = None
-) -> Vintage:
-    """Read a monthly panel. Its label is ``label``, else the name's, else the month after it ends.
-
-    ``series`` is as in ``read_table``; the months are those of the whole file.
-    """
+def read_vintage(data: bytes, name: str, label: str | None = None) -> Vintage:
+    """Read a monthly panel. Its label is ``label``, else the name's, else the month after it."""
     with prefixed(name):
         panel = parse(data)
         months = _months(panel)
@@ -43,7 +37,7 @@ def read_vintage(
             "there is no row of transformation codes; every series got code 1, which is right "
             "only if it is stationary already"
         )
-    table = assemble(panel, codes or [1] * len(panel.names), series, respell=True)
+    table = assemble(panel, codes or [1] * len(panel.names), respell=True)
     return Vintage(label, table.frame, table.codes or {}, table.warnings)
 
 
