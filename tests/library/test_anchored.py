@@ -129,8 +129,8 @@ def test_an_outlier_or_a_duplicate_hardly_moves_the_path(growth):
             EstimationError,
             "no noise",
         ),
-        (lambda f: f, 0 * STATES, EstimationError, "regime 1 has fewer"),
-        (lambda f: f, 2 * STATES, PanelError, "whole numbers"),
+        (lambda f: f, 0 * STATES, EstimationError, "regime 1 is empty"),
+        (lambda f: f, 2 * STATES, ValueError, "run from 0 to 1"),
         (lambda f: f, None, PanelError, "pass initial"),
     ],
 )

@@ -15,7 +15,9 @@ from numpy.typing import ArrayLike
 from regimefactor import markov
 from regimefactor.arrays import Floats, read_only
 from regimefactor.errors import EstimationError, PanelError
+from regimefactor.models.arguments import checked_factors, whole
 from regimefactor.models.gaussian import FactorGaussian, Gaps
+from regimefactor.models.initial import initial_weights
 from regimefactor.models.result import SwitchingResult
 from regimefactor.panel.components import leading_eigenpairs
 from regimefactor.panel.scaling import robust_scale, trailing_mean
@@ -75,13 +77,12 @@ class AnchoredFactorModel:
     """Fits, between which missing cells are set to their conditional means."""
 
     def __post_init__(self) -> None:
-        ranks = self._ranks()
-        if self.n_regimes < 1 or len(ranks) != self.n_regimes or min(ranks) < 1:
-            raise ValueError("n_factors must be a positive number, or a list of one per regime")
+        self._ranks()
+        whole("rounds", self.rounds)
         if not 0 <= self.shrinkage <= 1:
             raise ValueError(f"shrinkage must be between 0 and 1, not {self.shrinkage}")
-        if not (self.half_life > 0 and self.clip > 0 and self.rounds >= 1):
-            raise ValueError("half_life, clip and rounds must be positive")
+        if not (self.half_life > 0 and self.clip > 0):
+            raise ValueError("half_life and clip must be positive")
 
     def fit(self, data: PanelLike, initial: ArrayLike | None = None) -> AnchoredResult:
         """Fit on (T, N) stationary series. ``initial`` is each period's regime, NaN if unknown."""
@@ -95,7 +96,7 @@ class AnchoredFactorModel:
         if not scale.all():
             raise PanelError(f"series that hardly ever move: {listed(frame.columns[scale == 0])}")
         prepared = _prepare(values, center, scale, self.half_life, self.clip)
-        gaps, members = Gaps.of(prepared), [labels == j for j in range(self.n_regimes)]
+        gaps, members = Gaps.of(prepared), labels.T > 0
         regimes = self._estimate([prepared[m] for m in members], [gaps.within(m) for m in members])
         posteriors = [regime.posterior(prepared, gaps) for regime in regimes]
         start, transition = np.full(self.n_regimes, 1 / self.n_regimes), self._transition(labels)
@@ -123,25 +124,17 @@ class AnchoredFactorModel:
             clip=self.clip,
         )
 
-    def _ranks(self) -> list[int]:
-        if isinstance(self.n_factors, int):
-            return [self.n_factors] * self.n_regimes
-        return list(self.n_factors)
+    def _ranks(self) -> tuple[int, ...]:
+        return checked_factors(self.n_factors, whole("n_regimes", self.n_regimes))
 
     def _labels(self, initial: ArrayLike | None, index: pd.Index) -> Floats:
+        """(T, J) indicators; an unlabelled period has none."""
         if initial is None:
             raise PanelError("this model learns from labels: pass initial=, a regime per period")
-        if isinstance(initial, pd.Series) and initial.index.isin(index).any():
-            initial = initial.reindex(index).to_numpy(dtype=np.float64, na_value=np.nan)
-        labels = np.array(initial, dtype=np.float64)
-        if labels.shape != (len(index),):
-            raise PanelError(f"initial has shape {labels.shape}, not ({len(index)},)")
-        if not np.isin(labels[~np.isnan(labels)], np.arange(self.n_regimes)).all():
-            raise PanelError(f"labels must be whole numbers from 0 to {self.n_regimes - 1}, or NaN")
-        for regime in range(self.n_regimes):
-            if (labels == regime).sum() < 2:
-                raise EstimationError(f"regime {regime} has fewer than two labelled periods")
-        return labels
+        members = initial_weights(initial, index, self.n_regimes)
+        if (sizes := members.sum(axis=0)).min() < 2:
+            raise EstimationError(f"regime {sizes.argmin()} has fewer than two labelled periods")
+        return members
 
     def _estimate(self, samples: list[Floats], gaps: list[Gaps]) -> list[FactorGaussian]:
         """Each regime's distribution from its own (T_j, N) periods."""
@@ -177,8 +170,7 @@ class AnchoredFactorModel:
 
     def _transition(self, labels: Floats) -> Floats:
         """Counts between labelled neighbours, plus one half each."""
-        member = (labels[:, None] == np.arange(self.n_regimes)).astype(np.float64)
-        counts: Floats = member[:-1].T @ member[1:] + 0.5
+        counts: Floats = labels[:-1].T @ labels[1:] + 0.5
         counts /= counts.sum(axis=1, keepdims=True)
         return counts
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import lfilter
 
 from regimefactor.arrays import Floats
+from regimefactor.simulate.processes import autoregress
 
 _DECAY = 0.9
 """Each factor's loadings have this share of the variance of the previous factor's."""
@@ -87,12 +87,12 @@ def simulate(
         pool = r_squared if r_squared_after is None else r_squared_after
         after = draw_loadings(loading_scales(pool, factors_after))
 
-    factors = _autoregress(rng.standard_normal((n_periods, factors_after)), factor_persistence)
+    factors = autoregress(rng.standard_normal((n_periods, factors_after)), factor_persistence)
     common = np.vstack(
         [factors[:n_before, :factors_before] @ before.T, factors[n_before:] @ after.T]
     )
-    across = _autoregress(rng.standard_normal((n_series, n_periods)), noise_correlation)
-    noise = _autoregress(across.T * np.sqrt(1 - noise_correlation**2), noise_correlation)
+    across = autoregress(rng.standard_normal((n_series, n_periods)), noise_correlation)
+    noise = autoregress(across.T * np.sqrt(1 - noise_correlation**2), noise_correlation)
     return BreakSample(
         values=common[:, :-1] + noise,
         date=n_before - 1,
@@ -102,10 +102,3 @@ def simulate(
         target=common[:, -1] + rng.standard_normal(n_periods),
         expected_target=common[:, -1],
     )
-
-
-def _autoregress(shocks: Floats, persistence: float) -> Floats:
-    """An AR(1) down each column, started from its stationary distribution."""
-    shocks = shocks.copy()
-    shocks[0] /= np.sqrt(1 - persistence**2)
-    return np.asarray(lfilter([1.0], [1.0, -persistence], shocks, axis=0), dtype=np.float64)

@@ -45,7 +45,11 @@ def fit(
     model: Annotated[Model, typer.Option(help="The estimator.")],
     regimes: Annotated[str, typer.Option(metavar="J|auto", help="auto is for urga-wang.")] = "2",
     factors: Annotated[
-        str, typer.Option(metavar="R|R1,R2,...|auto", help="In each regime.")
+        str,
+        typer.Option(
+            metavar="R|R1,R2,...|auto",
+            help="In each regime; one number for barigozzi-massacci is the total.",
+        ),
     ] = "auto",
     series: Series = None,
     start: Start = None,

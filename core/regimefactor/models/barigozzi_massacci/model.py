@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from regimefactor.arrays import Floats, read_only
 from regimefactor.errors import EstimationError, PanelError
+from regimefactor.models.arguments import checked_factors, finite, whole
 from regimefactor.models.barigozzi_massacci import starts as starting
 from regimefactor.models.barigozzi_massacci.em import (
     Parameters,
@@ -20,9 +21,8 @@ from regimefactor.models.barigozzi_massacci.em import (
 )
 from regimefactor.models.barigozzi_massacci.result import BarigozziMassacciResult
 from regimefactor.models.barigozzi_massacci.standard_errors import default_lags, loading_covariances
+from regimefactor.models.initial import initial_weights
 from regimefactor.models.starting import checked_starts
-from regimefactor.models.urga_wang.initial import initial_weights
-from regimefactor.models.urga_wang.settings import checked_factors, finite, whole
 from regimefactor.panel.components import (
     Criterion,
     checked_criterion,

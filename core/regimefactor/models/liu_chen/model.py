@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from regimefactor.arrays import Ints
 from regimefactor.errors import EstimationError, PanelError
+from regimefactor.models.arguments import checked_factors, finite, whole
+from regimefactor.models.initial import initial_weights
 from regimefactor.models.liu_chen.iteration import Iteration, Run, least_periods
 from regimefactor.models.liu_chen.mixture import mixture_states
 from regimefactor.models.liu_chen.noise import SingularNoiseError
@@ -17,8 +19,6 @@ from regimefactor.models.liu_chen.partition import partition_states
 from regimefactor.models.liu_chen.result import LiuChenResult, labelled
 from regimefactor.models.liu_chen.spaces import autocovariances, ratio_estimate
 from regimefactor.models.starting import checked_starts
-from regimefactor.models.urga_wang.initial import initial_weights
-from regimefactor.models.urga_wang.settings import checked_factors, finite, whole
 from regimefactor.panel.refusals import refuse_dominant_period, refuse_extreme_units
 from regimefactor.panel.validate import PanelLike, as_frame, checked_values
 

@@ -8,13 +8,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from regimefactor.errors import PanelError
-from regimefactor.models.urga_wang import settings as check
+from regimefactor.models.arguments import checked_factors, finite, whole
+from regimefactor.models.initial import initial_weights
 from regimefactor.models.urga_wang.em import Run
-from regimefactor.models.urga_wang.initial import initial_weights
 from regimefactor.models.urga_wang.result import UrgaWangResult, result_of
 from regimefactor.models.urga_wang.sample import Sample
 from regimefactor.models.urga_wang.selection import Search, Selection
-from regimefactor.models.urga_wang.settings import Algorithm, Noise, Settings
+from regimefactor.models.urga_wang.settings import (
+    Algorithm,
+    Noise,
+    Settings,
+    checked_chain,
+    checked_noise,
+)
 from regimefactor.models.urga_wang.starts import best_run, label_order
 from regimefactor.panel.refusals import refuse_dominant_period
 from regimefactor.panel.validate import PanelLike, as_frame, checked_values
@@ -59,22 +65,22 @@ class UrgaWang:
         max_factors: int = 8,
         penalty: float | None = None,
     ) -> None:
-        regimes = None if _is_auto(n_regimes) else check.whole("n_regimes", n_regimes)
+        regimes = None if _is_auto(n_regimes) else whole("n_regimes", n_regimes)
         self._n_regimes = regimes
-        self._n_factors = None if _is_auto(n_factors) else check.checked_factors(n_factors, regimes)
-        self._max_regimes = check.whole("max_regimes", max_regimes)
-        self._max_factors = check.whole("max_factors", max_factors)
-        if penalty is not None and not 0 < check.finite("penalty", penalty) < 1:
+        self._n_factors = None if _is_auto(n_factors) else checked_factors(n_factors, regimes)
+        self._max_regimes = whole("max_regimes", max_regimes)
+        self._max_factors = whole("max_factors", max_factors)
+        if penalty is not None and not 0 < finite("penalty", penalty) < 1:
             raise ValueError(f"penalty must lie between 0 and 1, not {penalty!r}")
         self._penalty = penalty
         self.settings = Settings(
-            check.checked_noise(noise_variance),
+            checked_noise(noise_variance),
             algorithm,
-            *check.checked_chain(transition, start, algorithm, regimes),
-            n_starts=check.whole("n_starts", n_starts),
-            max_iter=check.whole("max_iter", max_iter),
-            tol=check.finite("tol", tol),
-            seed=check.whole("seed", seed, least=0),
+            *checked_chain(transition, start, algorithm, regimes),
+            n_starts=whole("n_starts", n_starts),
+            max_iter=whole("max_iter", max_iter),
+            tol=finite("tol", tol),
+            seed=whole("seed", seed, least=0),
         )
 
     def fit(self, data: PanelLike, initial: ArrayLike | None = None) -> UrgaWangResult:

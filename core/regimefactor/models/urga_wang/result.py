@@ -8,12 +8,12 @@ import pandas as pd
 
 from regimefactor.arrays import Floats, read_only
 from regimefactor.errors import PanelError
+from regimefactor.models.arguments import whole
 from regimefactor.models.result import SwitchingResult
 from regimefactor.models.urga_wang.density import Covariances, condition
 from regimefactor.models.urga_wang.em import Run, transition_from
 from regimefactor.models.urga_wang.sample import Sample
 from regimefactor.models.urga_wang.selection import Selection
-from regimefactor.models.urga_wang.settings import whole
 from regimefactor.models.urga_wang.standard_errors import factor_errors, loading_errors
 from regimefactor.panel.validate import listed
 

@@ -1,9 +1,6 @@
 """The estimator's settings, checked once."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Literal
 
 import numpy as np
@@ -11,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from regimefactor.arrays import Floats
 from regimefactor.markov.chain import checked_inputs, checked_transition
+from regimefactor.models.arguments import finite
 
 Noise = float | Literal["common", "per-series"]
 Algorithm = Literal["smoothed", "unsmoothed"]
@@ -30,18 +28,6 @@ class Settings:
     seed: int
 
 
-def whole(name: str, value: object, least: int = 1) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
-    return int(value)
-
-
-def finite(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
-        raise ValueError(f"{name} must be a finite number that is not negative, not {value!r}")
-    return float(value)
-
-
 def checked_noise(value: Noise | None) -> Noise:
     if value is None:
         return "common"
@@ -52,18 +38,6 @@ def checked_noise(value: Noise | None) -> Noise:
             f'noise_variance must be a positive number, "common" or "per-series", not {value!r}'
         )
     return float(value)
-
-
-def checked_factors(value: int | Sequence[int] | str, n_regimes: int | None) -> tuple[int, ...]:
-    """One count for each regime; a single count if the number of regimes is still open."""
-    if isinstance(value, str) or not np.iterable(value):
-        return (whole("n_factors", value),) * (n_regimes or 1)
-    counts = tuple(whole("n_factors", count) for count in value)
-    if len(counts) != n_regimes:
-        raise ValueError(
-            f"n_factors lists {len(counts)} regimes, but n_regimes is {n_regimes or 'auto'}"
-        )
-    return counts
 
 
 def checked_chain(

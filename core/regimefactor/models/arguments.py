@@ -1,0 +1,31 @@
+"""Checks on the settings that all estimators have."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+
+import numpy as np
+
+
+def whole(name: str, value: object, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def finite(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise ValueError(f"{name} must be a finite number that is not negative, not {value!r}")
+    return float(value)
+
+
+def checked_factors(value: int | Sequence[int] | str, n_regimes: int | None) -> tuple[int, ...]:
+    """One count for each regime; a single count if the number of regimes is still open."""
+    if isinstance(value, str) or not np.iterable(value):
+        return (whole("n_factors", value),) * (n_regimes or 1)
+    counts = tuple(whole("n_factors", count) for count in value)
+    if len(counts) != n_regimes:
+        raise ValueError(
+            f"n_factors lists {len(counts)} regimes, but n_regimes is {n_regimes or 'auto'}"
+        )
+    return counts
