@@ -63,7 +63,7 @@ class FactorGaussian:
         series, rank = self.loadings.shape
         outer = (weighted[:, :, None] * self.loadings[:, None, :]).reshape(series, rank * rank)
         precisions = np.eye(rank) + (gaps.patterns @ outer).reshape(len(gaps.patterns), rank, rank)
-        covariances = np.linalg.inv(precisions)
+        covariances = np.linalg.inv(precisions).astype(np.float64, copy=False)
         projected = deviations @ weighted
         factors = np.einsum("tij,tj->ti", covariances[gaps.pattern_of], projected)
         constant = gaps.patterns @ np.log(2 * np.pi * self.noise) + np.linalg.slogdet(precisions)[1]
@@ -73,7 +73,7 @@ class FactorGaussian:
 
     def completed(self, values: Floats, gaps: Gaps) -> Floats:
         """(T, N): the values, each missing cell replaced by its conditional mean."""
-        partial = ~gaps.patterns.all(axis=1)[gaps.pattern_of]
+        partial = ((~gaps.patterns).sum(axis=1) > 0)[gaps.pattern_of]
         some, their_gaps = values[partial], gaps.within(partial)
         fitted = self.mean + self.posterior(some, their_gaps).factors @ self.loadings.T
         np.copyto(fitted, some, where=their_gaps.observed)
