@@ -5,10 +5,11 @@ import gc
 import logging
 import socket
 import sys
+import threading
 import time
 from collections.abc import Iterator
 
-from turnpoint.errors import InputError
+from turnpoint.errors import InputError, TurnpointError
 from turnpoint.installation import Installation
 from turnpoint.shutdown import Shutdown
 from turnpoint.worker import Worker
@@ -18,6 +19,7 @@ log = logging.getLogger(__name__)
 # A request takes the GIL several times, and by default would wait 5 ms for each behind a fit.
 _SWITCH_SECONDS = 0.0002
 _DRAIN_SECONDS = 3
+_LOOK_SECONDS = 0.1
 
 
 def serve(
@@ -26,11 +28,6 @@ def serve(
     import uvicorn
 
     from turnpoint.api.app import create_app
-
-    class Server(uvicorn.Server):
-        async def on_tick(self, counter: int) -> bool:
-            # Uvicorn hears only the signals that come after it has started.
-            return shutdown.requested or await super().on_tick(counter)
 
     config = uvicorn.Config(
         create_app(installation),
@@ -49,7 +46,15 @@ def serve(
     ):
         shown = f"[{host}]" if ":" in host else host
         log.info("Serving on http://%s:%d", shown, listener.getsockname()[1])
-        Server(config).run([listener])
+        server = uvicorn.Server(config)
+        # Requests' threads inherit `daemon`, so that a stuck one cannot hold up the exit.
+        web = threading.Thread(target=server.run, args=([listener],), name="web", daemon=True)
+        web.start()
+        while web.is_alive():
+            server.should_exit = shutdown.requested
+            web.join(_LOOK_SECONDS)
+    if not shutdown.requested:
+        raise TurnpointError("the web server stopped by itself; its log says why")
 
 
 def work(installation: Installation, shutdown: Shutdown) -> None:
@@ -57,7 +62,7 @@ def work(installation: Installation, shutdown: Shutdown) -> None:
         return
     with _working(installation, shutdown):
         while not shutdown.requested:
-            time.sleep(0.1)
+            time.sleep(_LOOK_SECONDS)
 
 
 @contextlib.contextmanager
