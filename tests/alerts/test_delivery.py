@@ -75,6 +75,7 @@ def test_a_failure_holds_back_later_events_and_is_retried_under_its_id(world, mo
     with Receiver(500) as receiver:
         webhook = subscribe(world, receiver.url)
         first, second, third = (emit(world) for _ in range(3))
+        let_pass(monkeypatch)
         deliver(world)
         deliver(world)
         assert receiver.ids == [first], "nothing is due before the wait is over"

@@ -54,6 +54,10 @@ class Process:
             )
 
     @property
+    def is_running(self):
+        return self._child.poll() is None
+
+    @property
     def stdout(self):
         return (self.folder / "out").read_text()
 
@@ -72,7 +76,7 @@ class Process:
         """As `until`, but it fails at once if the process ends."""
 
         def checked():
-            assert self._child.poll() is None, f"it ended before {what}:\n{self.stderr}"
+            assert self.is_running, f"it ended before {what}:\n{self.stderr}"
             return condition()
 
         return until(checked, what, pause)
@@ -112,8 +116,8 @@ class Process:
         location = self.api.post("/v1/refits").headers["location"]
         return self.answer(location, lambda refit: refit["finished_at"])
 
-    def wait(self):
-        return self._child.wait(DEADLINE)
+    def wait(self, seconds=DEADLINE):
+        return self._child.wait(seconds)
 
     def send(self, number=signal.SIGTERM, *, group=False):
         (os.killpg if group else os.kill)(self._child.pid, number)
@@ -137,7 +141,7 @@ class Process:
         return self
 
     def __exit__(self, failure, *_):
-        if self._child.poll() is None:
+        if self.is_running:
             self.stop(signal.SIGKILL)
         if self.children():
             with contextlib.suppress(ProcessLookupError):

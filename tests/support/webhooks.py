@@ -43,5 +43,6 @@ def verified(secret, request):
 
 
 def let_pass(monkeypatch, **span):
+    """Move the service's clock on by the span, if any, and hold it there."""
     later = clock.now() + timedelta(**span)
     monkeypatch.setattr(clock, "now", lambda: later)

@@ -1,0 +1,58 @@
+"""Schemathesis against a real server, operator routes included."""
+
+import os
+import subprocess
+import sys
+
+from tests.support.processes import ROOT, TOKEN
+from tests.support.receiver import Receiver
+from tests.support.sealed import MARK
+from tests.support.webhooks import subscribe
+from tests.support.world import World
+
+# For a deeper search, set it to the number of examples for each route.
+EXAMPLES = os.environ.get("TURNPOINT_TEST_EXAMPLES")
+
+
+def test_schemathesis_finds_no_server_error_and_no_breach(start, tmp_path, database_url):
+    with World(tmp_path, database_url, "main,second") as world, Receiver() as receiver:
+        world.poll("2020-03")
+        for _ in range(3):
+            subscribe(world, receiver.url)
+        world.poll("2020-04")
+        server = start(
+            world.environment, "serve", "--port", 0, "--no-worker", module="tests.support.sealed"
+        )
+        # Invented ids would hardly ever name a delivery.
+        (tmp_path / "schemathesis.toml").write_text(
+            '[[operations]]\ninclude-operation-id = "redeliver"\n'
+            "parameters = { id = 3, delivery_id = 3 }\n"
+        )
+        hooks = {"SCHEMATHESIS_HOOKS": "tests.support.schema_hooks", "RECEIVER_URL": receiver.url}
+        options = {
+            "header": f"Authorization: Bearer {TOKEN}",
+            "checks": "all",
+            # The schema cannot say which bytes are a vintage, or which text a URL.
+            "exclude-checks": "positive_data_acceptance",
+            "phases": "examples,coverage,fuzzing,stateful" if EXAMPLES else "coverage,fuzzing",
+            "max-examples": EXAMPLES or 5,
+            "seed": 1,
+            "generation-database": "none",
+            "request-timeout": 120,
+            "suppress-health-check": "all",
+        }
+        command = [sys.executable, "-m", "schemathesis.cli", "run"]
+        command += [str(server.api.base_url.join("/openapi.json"))]
+        result = subprocess.run(
+            command + [f"--{name}={value}" for name, value in options.items()],
+            env=os.environ | hooks | {"PYTHONPATH": str(ROOT), "NO_PROXY": "*"},
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+        )
+        print(result.stdout, result.stderr)
+        assert result.returncode == 0
+        assert "webhook.test" in {payload["type"] for payload in receiver.payloads}
+        assert server.stop() == 0
+    assert MARK not in server.stderr
+    assert not [line for line in server.logs if line["level"] == "error"]
