@@ -4,16 +4,20 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.support.processes import ROOT, TOKEN
 from tests.support.receiver import Receiver
 from tests.support.sealed import MARK
 from tests.support.webhooks import subscribe
 from tests.support.world import World
 
-# For a deeper search, set it to the number of examples for each route.
+# For a deeper search on both databases, set it to the number of examples for each route.
 EXAMPLES = os.environ.get("TURNPOINT_TEST_EXAMPLES")
+DATABASES = ["postgres", "sqlite"] if EXAMPLES else ["postgres"]
 
 
+@pytest.mark.parametrize("database_url", DATABASES, indirect=True)
 def test_schemathesis_finds_no_server_error_and_no_breach(start, tmp_path, database_url):
     with World(tmp_path, database_url, "main,second") as world, Receiver() as receiver:
         world.poll("2020-03")

@@ -1,7 +1,7 @@
 """A `turnpoint` process forked from one that has its modules and compiled code loaded already.
 
-A start then takes milliseconds and not seconds. It skips the interpreter's own exit, so tests of how
-a process stops use `Process`.
+A start then takes milliseconds and not seconds. It skips the interpreter's own exit, so tests of
+how a process stops use `Process`.
 """
 
 import multiprocessing
