@@ -8,7 +8,7 @@ import pytest
 from regimefactor.cycle.chronology import Chronology, Recession
 from regimefactor.cycle.months import shift, span
 from regimefactor.cycle.rule import Thresholds
-from turnpoint.answers.history import Point
+from turnpoint.answers.paths import Point
 from turnpoint.answers.scorecard import scorecard
 from turnpoint.answers.snapshot import Snapshot
 from turnpoint.answers.turning_points import turning_points

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from regimefactor.cycle.chronology import Chronology, Recession
 from regimefactor.cycle.months import span
 from tests.support.world import World, slipped, swapped, vintage_text, with_last_growth
-from turnpoint.answers.history import first_readings
+from turnpoint.answers.paths import first_readings
 from turnpoint.answers.provenance import run_detail, run_list, vintage_list
 from turnpoint.answers.turning_points import turning_points
 from turnpoint.errors import NotReadyError

@@ -9,7 +9,7 @@ from regimefactor.cycle.chronology import NBER
 from turnpoint.answers.current import current
 from turnpoint.answers.drivers import drivers
 from turnpoint.answers.replay import replay
-from turnpoint.answers.snapshot import snapshot
+from turnpoint.answers.stored import snapshot
 from turnpoint.installation import Installation
 from turnpoint.monitoring.fitting import truncated_readings
 from turnpoint.monitoring.monitor import BUILT_IN

@@ -7,7 +7,7 @@ The economy peaks in 2020-02 and has its trough in 2020-06, so vintage 2020-04 s
 from functools import cache
 
 from turnpoint.answers.current import current
-from turnpoint.answers.snapshot import snapshot
+from turnpoint.answers.stored import snapshot
 from turnpoint.installation import Installation
 from turnpoint.monitoring.poll import poll
 from turnpoint.settings import Settings

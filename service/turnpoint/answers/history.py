@@ -1,65 +1,10 @@
-"""Probabilities month by month, in three views that must not be confused."""
-
-from typing import Literal
+"""A stored monitor's history, in any view."""
 
 from regimefactor.cycle.months import span
-from regimefactor.cycle.rule import State
-from turnpoint.answers.base import Answer, Month, OfMonitor, Probability
+from turnpoint.answers.paths import Path, Point, View, first_readings
 from turnpoint.answers.snapshot import Snapshot
-from turnpoint.csv_text import to_csv
-from turnpoint.record.reading import Basis
 from turnpoint.store import runs
 from turnpoint.store.database import Database
-
-View = Literal["first", "filtered", "smoothed"]
-
-
-class Point(Answer):
-    """A month. Only first readings have a state and a basis."""
-
-    month: Month
-    probability: Probability
-    state: State | None = None
-    vintage: Month
-    basis: Basis | None = None
-    """live: published at the time. vintage: replayed from the archived vintage. truncated:
-    replayed from a later vintage cut at this month, and so from revised data."""
-    provisional: bool | None = None
-    corrected_from: Probability | None = None
-    """What was first published, if a re-issued vintage has corrected it."""
-
-
-class Path(OfMonitor):
-    view: View
-    """first: each month as the first vintage to hold it showed it. filtered: the newest run's
-    estimate given the data up to each month. smoothed: the newest run's, given all its data."""
-    items: list[Point]
-
-    def csv(self) -> str:
-        first = self.view == "first"
-        names = ["month", "probability", *(["state", "vintage", "basis"] if first else ["vintage"])]
-        marks: dict[str, object] = {} if first else {"view": self.view}
-        if self.simulated:
-            marks["simulated"] = True
-        rows = ([*(getattr(item, name) for name in names), *marks.values()] for item in self.items)
-        return to_csv([*names, *marks], rows)
-
-
-def first_readings(snapshot: Snapshot) -> Path:
-    history = snapshot.history
-    items = [
-        Point(
-            month=reading.month,
-            probability=reading.probability,
-            state=state,
-            vintage=reading.vintage,
-            basis=reading.basis,
-            provisional=reading.provisional,
-            corrected_from=reading.corrected_from,
-        )
-        for reading, state in zip(history.readings, history.states, strict=True)
-    ]
-    return Path(**snapshot.marks, view="first", items=items)
 
 
 def history(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from regimefactor.panel.validate import listed
 from turnpoint import clock
 from turnpoint.answers.base import Answer
-from turnpoint.answers.history import Point, first_readings
+from turnpoint.answers.paths import Point, first_readings
 from turnpoint.answers.scorecard import Scorecard, scorecard
 from turnpoint.answers.snapshot import Snapshot
 from turnpoint.answers.turning_points import TurningPoint, turning_points

@@ -7,7 +7,7 @@ from fastapi.responses import PlainTextResponse
 
 from turnpoint.answers.base import Answer
 from turnpoint.answers.metrics import exposition
-from turnpoint.answers.snapshot import snapshot
+from turnpoint.answers.stored import snapshot
 from turnpoint.api.problems import problems
 from turnpoint.installation import Installation
 

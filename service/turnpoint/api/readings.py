@@ -6,9 +6,10 @@ from fastapi import APIRouter, Query, Request, Response
 
 from turnpoint.answers.current import Current, current
 from turnpoint.answers.drivers import Drivers, drivers
-from turnpoint.answers.history import Path, View, history
+from turnpoint.answers.history import history
+from turnpoint.answers.paths import Path, View
 from turnpoint.answers.scorecard import Scorecard, scorecard
-from turnpoint.answers.snapshot import snapshot
+from turnpoint.answers.stored import snapshot
 from turnpoint.answers.turning_points import TurningPoints, turning_points
 from turnpoint.api.cache import AnswerCache
 from turnpoint.api.parameters import AsOf, Bound, MonitorName

@@ -1,5 +1,7 @@
 """The command line. Commands import what they need as they run, so that help is instant."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -44,6 +46,9 @@ def _before(
 
 
 def main() -> None:
+    # Collecting while the big libraries load, and again at exit, is a fifth of a short command.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="turnpoint")
     except Exception as error:

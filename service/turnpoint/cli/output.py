@@ -78,11 +78,12 @@ def progress_bar() -> Iterator[Progress]:
     from rich.console import Console
 
     parts = (progress.TextColumn("{task.description}", markup=False), progress.BarColumn())
-    bar = progress.Progress(
-        *parts, progress.MofNCompleteColumn(), console=Console(stderr=True), transient=True
-    )
-    with bar:
+    # Drawn at each step and not by a thread, which would rule out forking the workers.
+    manner: dict[str, Any] = {"transient": True, "auto_refresh": False}
+    with progress.Progress(
+        *parts, progress.MofNCompleteColumn(), console=Console(stderr=True), **manner
+    ) as bar:
         task = bar.add_task("starting", total=None)
         yield lambda stage, done, total: bar.update(
-            task, description=stage, completed=done, total=total
+            task, description=stage, completed=done, total=total, refresh=True
         )

@@ -68,7 +68,7 @@ def backtest(
     form: FormatOption = Format.table,
 ) -> None:
     """Replay vintages, and score the readings."""
-    from turnpoint.answers.history import first_readings
+    from turnpoint.answers.paths import first_readings
     from turnpoint.answers.replay import report
     from turnpoint.cli.output import show
     from turnpoint.cli.tables import scorecard_table

@@ -118,7 +118,7 @@ def _show_state(
     installation: "Installation", form: Format, monitor: str | None = None, as_of: str | None = None
 ) -> None:
     from turnpoint.answers.current import current
-    from turnpoint.answers.snapshot import snapshot
+    from turnpoint.answers.stored import snapshot
     from turnpoint.cli.output import show
     from turnpoint.cli.tables import current_table
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from regimefactor.cycle.months import between, shift, span
 from regimefactor.cycle.rule import Thresholds
-from turnpoint.answers.history import Point
+from turnpoint.answers.paths import Point
 from turnpoint.record.reading import Basis
 
 _TICK_MONTHS = (1, 3, 6, 12, 24, 60, 120, 240, 600)

@@ -6,7 +6,7 @@ from typing import Any, Self, cast
 from urllib.parse import urlencode
 
 from regimefactor.cycle.months import checked_month, shift
-from turnpoint.answers.history import View
+from turnpoint.answers.paths import View
 from turnpoint.errors import InputError
 
 VIEWS: dict[View, str] = {"first": "First readings", "filtered": "Filtered", "smoothed": "Smoothed"}

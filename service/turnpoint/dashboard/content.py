@@ -9,7 +9,7 @@ from turnpoint.answers.current import Current, current
 from turnpoint.answers.drivers import Drivers, drivers
 from turnpoint.answers.history import history
 from turnpoint.answers.scorecard import Scorecard, scorecard
-from turnpoint.answers.snapshot import snapshot
+from turnpoint.answers.stored import snapshot
 from turnpoint.answers.turning_points import TurningPoint, turning_points
 from turnpoint.dashboard.calls import Row, rows
 from turnpoint.dashboard.chart import Chart

@@ -10,6 +10,7 @@ from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from regimefactor.cycle.chronology import Chronology
 from turnpoint.monitoring.fitting import truncated_readings
+from turnpoint.monitoring.forking import Forks, can_fork
 from turnpoint.monitoring.monitor import Monitor
 from turnpoint.monitoring.progress import Progress
 from turnpoint.record.reading import Reading
@@ -32,10 +33,7 @@ def in_parallel(tasks: Iterable[Callable[[], _T]], jobs: int) -> Iterator[_T]:
     if jobs == 1:
         yield from (task() for task in tasks)
         return
-    with parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=_IDLE_SECONDS):
-        tied = {"initializer": follow_parent, "initargs": (os.getpid(),)}
-        pool = Parallel(jobs, return_as="generator", max_nbytes=None, **tied)
-    results = pool(delayed(task)() for task in tasks)
+    results = _pool(jobs)(delayed(task)() for task in tasks)
     try:
         for result in results:  # noqa: UP028 (delegating would close it before the filter below)
             yield result
@@ -43,6 +41,14 @@ def in_parallel(tasks: Iterable[Callable[[], _T]], jobs: int) -> Iterator[_T]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # joblib's remark on tasks that a stop cancelled
             results.close()
+
+
+def _pool(jobs: int) -> Parallel:
+    if can_fork():
+        return Parallel(jobs, backend=Forks(), return_as="generator")
+    with parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=_IDLE_SECONDS):
+        tied = {"initializer": follow_parent, "initargs": (os.getpid(),)}
+        return Parallel(jobs, return_as="generator", max_nbytes=None, **tied)
 
 
 def truncate(

@@ -1,7 +1,8 @@
 """One monitor fitted to one vintage."""
 
 from dataclasses import dataclass
-from typing import Any
+from datetime import datetime
+from typing import Any, Literal
 
 from turnpoint.record.reading import Reading
 
@@ -34,3 +35,23 @@ class Run:
     estimate: Estimate | None = None
     error: str | None = None
     readings: tuple[Reading, ...] = ()
+
+
+@dataclass(frozen=True)
+class RunEntry:
+    """A stored run without its bulky parts."""
+
+    id: int
+    monitor: str
+    vintage_id: int
+    vintage: str
+    live: bool
+    status: Literal["ok", "failed"]
+    error: str | None
+    code_version: str
+    computed_at: datetime
+    seconds: float
+    n_iter: int | None
+    stop_reason: str | None
+    first_month: str | None
+    last_month: str | None

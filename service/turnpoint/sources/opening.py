@@ -8,7 +8,6 @@ from urllib.request import url2pathname
 from turnpoint.errors import InputError
 from turnpoint.sources.base import Source
 from turnpoint.sources.local import LocalSource
-from turnpoint.sources.site import SiteSource
 
 
 def open_source(location: str) -> Source:
@@ -20,6 +19,8 @@ def open_source(location: str) -> Source:
         return LocalSource(Path(location))
     match scheme[1].lower():
         case "http" | "https":
+            from turnpoint.sources.site import SiteSource  # httpx is slow to import
+
             return SiteSource(location.strip())
         case "file":
             return LocalSource(Path(url2pathname(urlsplit(location.strip()).path)))

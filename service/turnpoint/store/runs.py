@@ -1,35 +1,13 @@
 """Stored runs."""
 
-from dataclasses import dataclass, fields
-from datetime import datetime
+from dataclasses import fields
 from typing import Any, Literal
 
 from sqlalchemy import Connection, insert, select
 
 from turnpoint import __version__, clock
-from turnpoint.record.run import Run
+from turnpoint.record.run import Run, RunEntry
 from turnpoint.store.tables import runs
-
-
-@dataclass(frozen=True)
-class RunEntry:
-    """A run without its bulky parts."""
-
-    id: int
-    monitor: str
-    vintage_id: int
-    vintage: str
-    live: bool
-    status: Literal["ok", "failed"]
-    error: str | None
-    code_version: str
-    computed_at: datetime
-    seconds: float
-    n_iter: int | None
-    stop_reason: str | None
-    first_month: str | None
-    last_month: str | None
-
 
 _ENTRIES = select(*(runs.c[field.name] for field in fields(RunEntry)))
 
