@@ -4,7 +4,6 @@ import contextlib
 import gc
 import logging
 import socket
-import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -16,8 +15,6 @@ from turnpoint.worker import Worker
 
 log = logging.getLogger(__name__)
 
-# A request takes the GIL several times, and by default would wait 5 ms for each behind a fit.
-_SWITCH_SECONDS = 0.0002
 _DRAIN_SECONDS = 3
 _LOOK_SECONDS = 0.1
 
@@ -34,11 +31,11 @@ def serve(
         log_config=None,
         access_log=False,
         server_header=False,
+        proxy_headers=False,
         timeout_graceful_shutdown=_DRAIN_SECONDS,
     )
     if shutdown.requested:
         return
-    sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()  # so that a collection, which stops every thread, skips the imported modules
     with (
         _listening(host, port) as listener,

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from regimefactor.cycle.chronology import Chronology, Recession
+from regimefactor.cycle.months import span
 from regimefactor.simulate.economy import simulate_economy
 from tests.support.world import World, slipped, vintage_text
 from turnpoint.csv_text import to_csv
@@ -125,3 +126,11 @@ def test_quick_commands_import_nothing_heavy(world, monkeypatch, command, heavy)
 def test_text_stays_text_in_a_spreadsheet(name):
     _, (text, number) = csv.reader(io.StringIO(to_csv(["a", "b"], [[name, -1.5]])))
     assert (text[0], number) == ("'", "-1.5")
+
+
+def test_forked_workers_give_the_readings_of_one_process(world):
+    world.publish(*span("2019-11", "2021-12"))
+    arguments = ["backtest", str(world.source), "--start", "2014-01", "--format", "csv"]
+    line = [sys.executable, "-m", "turnpoint", *arguments, "--jobs"]
+    alone, shared = (subprocess.check_output([*line, jobs], text=True) for jobs in "12")
+    assert (shared, len(shared.splitlines())) == (alone, 96)

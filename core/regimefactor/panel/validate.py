@@ -23,7 +23,7 @@ def as_frame(data: PanelLike) -> pd.DataFrame:
         raise PanelError(f"the panel is empty: {data.shape[0]} periods, {data.shape[1]} series")
     if data.columns.has_duplicates:
         raise PanelError(f"series named twice: {listed(data.columns[data.columns.duplicated()])}")
-    if set(data.dtypes) != {np.dtype(np.float64)}:
+    if data.to_numpy().dtype != np.float64:
         data = pd.DataFrame({name: _numbers(data[name]) for name in data}, index=data.index)
     infinite = np.isinf(data.to_numpy())
     if infinite.any():

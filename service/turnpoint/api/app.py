@@ -31,10 +31,12 @@ def create_app(installation: Installation) -> FastAPI:
         version=__version__,
         description=_DESCRIPTION,
         redoc_url=None,
+        # It costs each request a look for exporters, and would show them webhook URLs.
+        telemetry={"tracing": False, "metrics": False, "logs": False, "operation_spans": False},
         generate_unique_id_function=lambda route: route.name,
     )
     problems.install(app)
-    app.include_router(readings.routes(installation, AnswerCache(installation.database)))
-    for module in (provenance, probes, refits, webhooks, dashboard):
+    app.add_middleware(AnswerCache, database=installation.database, paths={"/", *readings.PATHS})
+    for module in (readings, provenance, probes, refits, webhooks, dashboard):
         app.include_router(module.routes(installation))
     return app

@@ -1,13 +1,11 @@
 """Routes for the page and its files."""
 
 import logging
-from functools import partial
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
 from sqlalchemy.exc import SQLAlchemyError
 
-from turnpoint.api.cache import AnswerCache
 from turnpoint.api.problems import status_of
 from turnpoint.dashboard import pages
 from turnpoint.dashboard.assets import assets
@@ -33,7 +31,6 @@ _SEE_THE_LOG = "The server's log has the details."
 
 def routes(installation: Installation) -> APIRouter:
     router = APIRouter(include_in_schema=False)
-    cache = AnswerCache(installation.database)  # its own, so that pages push out no API answer
 
     def no_answer(status: int, choices: Choices, heading: str, reason: str) -> Response:
         passing = status == 503
@@ -42,14 +39,11 @@ def routes(installation: Installation) -> APIRouter:
         return HTMLResponse(page.encode(errors="replace"), status, _HEADERS | again)
 
     @router.api_route("/", methods=["GET", "HEAD"])
-    async def show_dashboard(request: Request) -> Response:
+    def show_dashboard(request: Request) -> Response:
         choices = Choices()
         try:
             choices = Choices.read(request.query_params)
-            draw = partial(pages.dashboard, installation, choices)
-            response = await cache.respond(request, choices, draw)
-            response.headers.update(_HEADERS | {"Content-Type": "text/html; charset=utf-8"})
-            return response
+            return HTMLResponse(pages.dashboard(installation, choices), headers=_HEADERS)
         except NotReadyError as error:
             return no_answer(503, choices, "Waiting for the first reading", f"Monitor {error}")
         except TurnpointError as error:
