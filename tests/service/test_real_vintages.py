@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from regimefactor.cycle.chronology import NBER
+from regimefactor.cycle.months import shift
 from turnpoint.answers.current import current
 from turnpoint.answers.drivers import drivers
 from turnpoint.answers.replay import replay
@@ -15,6 +16,7 @@ from turnpoint.monitoring.fitting import truncated_readings
 from turnpoint.monitoring.monitor import BUILT_IN
 from turnpoint.monitoring.poll import poll
 from turnpoint.settings import Settings
+from turnpoint.sources.labels import label_from_name
 from turnpoint.sources.reader import read_vintage
 
 
@@ -90,7 +92,9 @@ def test_history_rebuilt_during_a_shutdown_is_not_blanked(real_data):
 )
 def test_a_resaved_file_gives_its_vintages_reading(real_data, name):
     def newest(path):
-        return current(replay(BUILT_IN["anchored"], str(path), 1, first="2019-09")[0])
+        return current(
+            replay(BUILT_IN["anchored"], str(path), 1, first=shift(label_from_name(name), -3))[0]
+        )
 
     saved = newest(real_data / "saved-by-users" / name)
     clean = newest(real_data / "vintages" / f"{saved.vintage}.csv")
