@@ -42,4 +42,5 @@ def _why_not_ready(connection: Connection, monitor: Monitor) -> str:
     under_way = f"A poll is under way: {running.progress or 'starting'}." if running else ""
     if last and last.error:
         return f"{start}. The last poll failed: {last.error.rstrip('.')}. {under_way or WAYS_ON}"
-    return f"{start}. {under_way or 'No poll has run for it: `turnpoint update` makes one.'}"
+    waiting = "It awaits a poll: a worker makes one as it starts, and so does `turnpoint update`."
+    return f"{start}. {under_way or waiting}"

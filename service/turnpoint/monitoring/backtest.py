@@ -60,8 +60,9 @@ def backtest(
             )
 
     covered, gaps = None, []
-    for done, run in enumerate(in_parallel(tasks(), jobs if len(labels) > 24 else 1), start=1):
-        progress(f"replaying vintages for {monitor.name}", done, len(labels))
+    expected = sum(end is None or group[0].label <= shift(end, 1) for group in labels)
+    for done, run in enumerate(in_parallel(tasks(), jobs if expected > 24 else 1), start=1):
+        progress(f"replaying vintages for {monitor.name}", done, max(done, expected))
         if run.estimate is None:
             result.warnings.append(f"vintage {run.vintage} could not be fitted: {run.error}")
             continue
