@@ -134,3 +134,23 @@ def test_forked_workers_give_the_readings_of_one_process(world):
     line = [sys.executable, "-m", "turnpoint", *arguments, "--jobs"]
     alone, shared = (subprocess.check_output([*line, jobs], text=True) for jobs in "12")
     assert (shared, len(shared.splitlines())) == (alone, 96)
+
+
+def test_an_interrupt_ends_a_backfills_workers_before_it_reaches_the_caller(world):
+    world.poll(*span("2019-11", "2022-06"))
+    script = """
+import multiprocessing, turnpoint.store.runs
+from turnpoint.cli.options import connect
+from turnpoint.monitoring.backfill import backfill
+
+def interrupt(*_, **__):
+    raise KeyboardInterrupt(len(multiprocessing.active_children()))
+
+turnpoint.store.runs.add = interrupt
+try:
+    backfill(connect(jobs=2))
+except KeyboardInterrupt as before:
+    print(before, len(multiprocessing.active_children()))
+"""
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (ran.stdout, ran.stderr) == ("2 0\n", "")

@@ -137,18 +137,20 @@ def _replay(
         if not (owed := [step for step in steps if step.run_id is None or step.months.own]):
             break
         tasks = _fits(installation, monitor, chronology, owed)
-        results = in_parallel(tasks, workers if len(owed) > 24 else 1)
-        for done, (step, run) in enumerate(zip(owed, results, strict=True), start=1):
-            with database.recording() as connection:
-                run_id = runs.add(connection, run, step.file.id, live=False)
-                histories.add_readings(connection, monitor.name, run_id, run.readings)
-            if run.error:
-                failed.add(step.file.id)
-                if step.file.id not in tried:
-                    outcome.problems.append(f"{monitor.name} failed on {run.vintage}: {run.error}")
-            elif step.run_id is None:
-                outcome.runs += 1
-            progress(f"replaying vintages for {monitor.name}", done, len(owed))
+        with in_parallel(tasks, workers if len(owed) > 24 else 1) as results:
+            for done, (step, run) in enumerate(zip(owed, results, strict=True), start=1):
+                with database.recording() as connection:
+                    run_id = runs.add(connection, run, step.file.id, live=False)
+                    histories.add_readings(connection, monitor.name, run_id, run.readings)
+                if run.error:
+                    failed.add(step.file.id)
+                    if step.file.id not in tried:
+                        outcome.problems.append(
+                            f"{monitor.name} failed on {run.vintage}: {run.error}"
+                        )
+                elif step.run_id is None:
+                    outcome.runs += 1
+                progress(f"replaying vintages for {monitor.name}", done, len(owed))
     for step in steps:
         if step.run_id is not None and step.months.truncated:
             vintage = stored_vintage(installation, step.file)

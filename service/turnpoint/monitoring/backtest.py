@@ -61,18 +61,19 @@ def backtest(
 
     covered, gaps = None, []
     expected = sum(end is None or group[0].label <= shift(end, 1) for group in labels)
-    for done, run in enumerate(in_parallel(tasks(), jobs if expected > 24 else 1), start=1):
-        progress(f"replaying vintages for {monitor.name}", done, max(done, expected))
-        if run.estimate is None:
-            result.warnings.append(f"vintage {run.vintage} could not be fitted: {run.error}")
-            continue
-        months = allot(run.estimate.last_month, covered, monitor.start)
-        covered = max(covered or "", run.estimate.last_month)
-        result.readings += [reading for reading in run.readings if reading.month in months.own]
-        result.dropped = run.estimate.series_dropped
-        gaps.append((run.vintage, [m for m in months.truncated if end is None or m <= end]))
-        if end is not None and covered >= end:
-            break
+    with in_parallel(tasks(), jobs if expected > 24 else 1) as runs:
+        for done, run in enumerate(runs, start=1):
+            progress(f"replaying vintages for {monitor.name}", done, max(done, expected))
+            if run.estimate is None:
+                result.warnings.append(f"vintage {run.vintage} could not be fitted: {run.error}")
+                continue
+            months = allot(run.estimate.last_month, covered, monitor.start)
+            covered = max(covered or "", run.estimate.last_month)
+            result.readings += [reading for reading in run.readings if reading.month in months.own]
+            result.dropped = run.estimate.series_dropped
+            gaps.append((run.vintage, [m for m in months.truncated if end is None or m <= end]))
+            if end is not None and covered >= end:
+                break
     if covered is None:
         raise InputError(result.warnings[-1] if result.warnings else "no vintage is out yet")
 

@@ -1,5 +1,6 @@
 """Running fits side by side. Each stands alone, so the order of work changes no result."""
 
+import contextlib
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -28,15 +29,18 @@ def job_count(asked: int | None) -> int:
     return asked or min(int(cpu_count()), _MOST_JOBS)
 
 
-def in_parallel(tasks: Iterable[Callable[[], _T]], jobs: int) -> Iterator[_T]:
-    """Each task's result, in order. Tasks are drawn as workers come free, to bound memory."""
+@contextlib.contextmanager
+def in_parallel(tasks: Iterable[Callable[[], _T]], jobs: int) -> Iterator[Iterator[_T]]:
+    """Each task's result, in order. Tasks are drawn as workers come free, to bound memory.
+
+    Leaving the block, by an interrupt too, stops the work.
+    """
     if jobs == 1:
-        yield from (task() for task in tasks)
+        yield (task() for task in tasks)
         return
     results = _pool(jobs)(delayed(task)() for task in tasks)
     try:
-        for result in results:  # noqa: UP028 (delegating would close it before the filter below)
-            yield result
+        yield results
     finally:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # joblib's remark on tasks that a stop cancelled
@@ -65,7 +69,8 @@ def truncate(
     tasks = [partial(task, months[first : first + _MONTHS_A_TASK]) for first in firsts]
     stage = f"rebuilding history for {monitor.name} from vintage {vintage.label}"
     readings: list[Reading] = []
-    for first, some in zip(firsts, in_parallel(tasks, jobs if len(tasks) > 4 else 1), strict=True):
-        readings += some
-        progress(stage, min(first + _MONTHS_A_TASK, len(months)), len(months))
+    with in_parallel(tasks, jobs if len(tasks) > 4 else 1) as results:
+        for first, some in zip(firsts, results, strict=True):
+            readings += some
+            progress(stage, min(first + _MONTHS_A_TASK, len(months)), len(months))
     return readings
