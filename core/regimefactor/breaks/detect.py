@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cache
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from regimefactor.breaks.result import BreakResult
 from regimefactor.breaks.selection import select
 from regimefactor.breaks.splits import Splits, split
 from regimefactor.errors import PanelError
+from regimefactor.models.arguments import whole
 from regimefactor.panel.components import principal_components
 from regimefactor.panel.scaling import standardise
 from regimefactor.panel.validate import PanelLike, as_frame, checked_values, listed
@@ -41,7 +41,9 @@ def detect_break(
     `constants` is a pair (c1, c2) that scales the penalties (4.2), or several pairs to choose
     from by cross-validation with `n_folds` groups of series and `n_windows` rolling forecasts.
     """
-    _check_counts(max_factors=(max_factors, 1), n_folds=(n_folds, 2), n_windows=(n_windows, 1))
+    whole("max_factors", max_factors)
+    whole("n_folds", n_folds, least=2)
+    whole("n_windows", n_windows)
     pairs = _checked_constants(constants)
     tuned = len(pairs) > 1
     # Each side must outnumber the factors; under cross-validation, so must half of each side.
@@ -138,12 +140,6 @@ def _standardised(frame: pd.DataFrame, margin: int) -> pd.DataFrame:
     return standardise(
         pd.DataFrame(values / np.abs(values).max(axis=0), frame.index, frame.columns)
     )
-
-
-def _check_counts(**settings: tuple[int, int]) -> None:
-    for name, (value, least) in settings.items():
-        if not isinstance(value, Integral) or value < least:
-            raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
 
 
 def _checked_constants(constants: object) -> Floats:

@@ -1,10 +1,14 @@
-"""Checks on the settings that all estimators have."""
+"""Checks and defaults for the settings that estimators share."""
 
 import math
 from collections.abc import Sequence
 from numbers import Integral, Real
 
 import numpy as np
+
+
+def is_auto(value: object) -> bool:
+    return isinstance(value, str) and value == "auto"
 
 
 def whole(name: str, value: object, least: int = 1) -> int:
@@ -29,3 +33,8 @@ def checked_factors(value: int | Sequence[int] | str, n_regimes: int | None) -> 
             f"n_factors lists {len(counts)} regimes, but n_regimes is {n_regimes or 'auto'}"
         )
     return counts
+
+
+def default_lags(n_periods: int) -> int:
+    """Newey and West's rule of thumb for the lags of a long-run variance."""
+    return int(4 * (n_periods / 100) ** (2 / 9))

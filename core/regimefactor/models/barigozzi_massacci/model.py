@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from regimefactor.arrays import Floats, read_only
 from regimefactor.errors import EstimationError, PanelError
-from regimefactor.models.arguments import checked_factors, finite, whole
+from regimefactor.models.arguments import checked_factors, default_lags, finite, is_auto, whole
 from regimefactor.models.barigozzi_massacci import starts as starting
 from regimefactor.models.barigozzi_massacci.em import (
     Parameters,
@@ -20,7 +20,7 @@ from regimefactor.models.barigozzi_massacci.em import (
     least_periods,
 )
 from regimefactor.models.barigozzi_massacci.result import BarigozziMassacciResult
-from regimefactor.models.barigozzi_massacci.standard_errors import default_lags, loading_covariances
+from regimefactor.models.barigozzi_massacci.standard_errors import loading_covariances
 from regimefactor.models.initial import initial_weights
 from regimefactor.models.starting import checked_starts
 from regimefactor.panel.components import (
@@ -191,7 +191,7 @@ class BarigozziMassacci:
 
 
 def _total_factors(n_factors: int | Sequence[int] | str, n_regimes: int) -> int | None:
-    if isinstance(n_factors, str) and n_factors == "auto":
+    if is_auto(n_factors):
         return None
     counts = checked_factors(n_factors, n_regimes)
     return sum(counts) if np.iterable(n_factors) else counts[0]

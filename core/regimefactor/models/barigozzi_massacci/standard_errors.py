@@ -22,8 +22,3 @@ def loading_covariances(residuals: Floats, factors: Floats, weights: Floats, lag
         term = ((residuals[late] * residuals[early]).T @ pairs).reshape(total.shape)
         total += term if lag == 0 else (1 - lag / (lags + 1)) * (term + term.mT)
     return total
-
-
-def default_lags(n_periods: int) -> int:
-    """Newey and West's rule of thumb."""
-    return int(4 * (n_periods / 100) ** (2 / 9))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from regimefactor.arrays import Ints
 from regimefactor.errors import EstimationError, PanelError
-from regimefactor.models.arguments import checked_factors, finite, whole
+from regimefactor.models.arguments import checked_factors, finite, is_auto, whole
 from regimefactor.models.initial import initial_weights
 from regimefactor.models.liu_chen.iteration import Iteration, Run, least_periods
 from regimefactor.models.liu_chen.mixture import mixture_states
@@ -160,7 +160,7 @@ class LiuChen:
 
 
 def _common_factors(n_factors: int | Sequence[int] | str, n_regimes: int) -> int | None:
-    if isinstance(n_factors, str) and n_factors == "auto":
+    if is_auto(n_factors):
         return None
     counts = checked_factors(n_factors, n_regimes)
     if len(set(counts)) > 1:

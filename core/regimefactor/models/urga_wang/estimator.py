@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from regimefactor.errors import PanelError
-from regimefactor.models.arguments import checked_factors, finite, whole
+from regimefactor.models.arguments import checked_factors, finite, is_auto, whole
 from regimefactor.models.initial import initial_weights
 from regimefactor.models.urga_wang.em import Run
 from regimefactor.models.urga_wang.result import UrgaWangResult, result_of
@@ -65,9 +65,9 @@ class UrgaWang:
         max_factors: int = 8,
         penalty: float | None = None,
     ) -> None:
-        regimes = None if _is_auto(n_regimes) else whole("n_regimes", n_regimes)
+        regimes = None if is_auto(n_regimes) else whole("n_regimes", n_regimes)
         self._n_regimes = regimes
-        self._n_factors = None if _is_auto(n_factors) else checked_factors(n_factors, regimes)
+        self._n_factors = None if is_auto(n_factors) else checked_factors(n_factors, regimes)
         self._max_regimes = whole("max_regimes", max_regimes)
         self._max_factors = whole("max_factors", max_factors)
         if penalty is not None and not 0 < finite("penalty", penalty) < 1:
@@ -133,10 +133,6 @@ def select_model(data: PanelLike, **settings: Any) -> Selection:
     if selection is None:
         raise ValueError("n_regimes and n_factors are both given, which leaves nothing to select")
     return selection
-
-
-def _is_auto(value: object) -> bool:
-    return isinstance(value, str) and value == "auto"
 
 
 def _sample(frame: pd.DataFrame, counts: tuple[int, ...]) -> Sample:

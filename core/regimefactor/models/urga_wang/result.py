@@ -8,7 +8,7 @@ import pandas as pd
 
 from regimefactor.arrays import Floats, read_only
 from regimefactor.errors import PanelError
-from regimefactor.models.arguments import whole
+from regimefactor.models.arguments import default_lags, whole
 from regimefactor.models.result import SwitchingResult
 from regimefactor.models.urga_wang.density import Covariances, condition
 from regimefactor.models.urga_wang.em import Run, transition_from
@@ -49,7 +49,7 @@ class UrgaWangResult(SwitchingResult):
         The default is Newey and West's 4 (T / 100)^(2/9).
         """
         if lags is None:
-            lags = int(4 * (len(self.smoothed) / 100) ** (2 / 9))
+            lags = default_lags(len(self.smoothed))
         errors = loading_errors(*self._fitted(), whole("lags", lags, least=0))
         return tuple(labelled(regime, self.loadings[0].index) for regime in errors)
 
