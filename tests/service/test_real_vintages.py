@@ -7,6 +7,7 @@ import pytest
 
 from regimefactor.cycle.chronology import NBER
 from regimefactor.cycle.months import shift
+from tests.support.saved_files import SAVED_BY_USERS
 from turnpoint.answers.current import current
 from turnpoint.answers.drivers import drivers
 from turnpoint.answers.replay import replay
@@ -80,16 +81,7 @@ def test_history_rebuilt_during_a_shutdown_is_not_blanked(real_data):
     assert (reading.observed, reading.probability > 0.9) == (51, True)
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "as_downloaded_2019-10_trailing_commas.csv",
-        "padded_dates_2023-01.csv",
-        "pandas_no_tcodes_2025-12.csv",
-        "r_write_csv_2020-02.csv",
-        "xlsx_2026-03.xlsx",
-    ],
-)
+@pytest.mark.parametrize("name", SAVED_BY_USERS)
 def test_a_resaved_file_gives_its_vintages_reading(real_data, name):
     def newest(path):
         return current(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.saved_files import as_csv
+from tests.support.saved_files import SAVED_BY_USERS, as_csv
 from turnpoint.errors import InputError
 from turnpoint.sources.reader import read_rows, read_table, read_vintage
 from turnpoint.sources.reader.clean import parse_clean
@@ -36,16 +36,7 @@ def test_both_paths_agree(real_data, label):
     assert parse_clean(data).values.tobytes() == parse_any(data).values.tobytes()
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "as_downloaded_2019-10_trailing_commas.csv",
-        "padded_dates_2023-01.csv",
-        "pandas_no_tcodes_2025-12.csv",
-        "r_write_csv_2020-02.csv",
-        "xlsx_2026-03.xlsx",
-    ],
-)
+@pytest.mark.parametrize("name", SAVED_BY_USERS)
 def test_saved_files_hold_their_vintage(real_data, name):
     saved = read(real_data / "saved-by-users" / name)
     original = read(real_data / "vintages" / f"{saved.label}.csv")

@@ -68,3 +68,13 @@ def with_cell(rows, row, column, text):
     rows = [list(cells) for cells in rows]
     rows[row - 1][column - 1] = text
     return rows
+
+
+# The good files in the real data's saved-by-users folder.
+SAVED_BY_USERS = [
+    "as_downloaded_2019-10_trailing_commas.csv",
+    "padded_dates_2023-01.csv",
+    "pandas_no_tcodes_2025-12.csv",
+    "r_write_csv_2020-02.csv",
+    "xlsx_2026-03.xlsx",
+]

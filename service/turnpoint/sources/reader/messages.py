@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from regimefactor.panel import validate
 from turnpoint.errors import InputError
 
 
@@ -27,5 +28,4 @@ def place(row: int, column: int, name: str = "") -> str:
 
 def listed(names: Sequence[str]) -> str:
     """The first few names, and how many more there are."""
-    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-    return ", ".join(map(shown, names[:5])) + more
+    return validate.listed(map(shown, names))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from regimefactor.cycle.months import MONTH_PATTERN
 from turnpoint.errors import InputError
 from turnpoint.sources.labels import label_from_name
 from turnpoint.sources.reader.messages import prefixed, shown
@@ -59,7 +60,7 @@ def _settle_label(panel: Panel, months: pd.PeriodIndex, label: str | None) -> st
             f"the name gives no vintage; it was labelled {last + 1}, the month after its last"
         )
         return str(last + 1)
-    if not re.fullmatch(r"[12]\d{3}-(0[1-9]|1[0-2])", label, re.ASCII):
+    if not re.fullmatch(MONTH_PATTERN, label):
         raise InputError(f"the label {shown(label)} is not a month written YYYY-MM")
     lead = 12 * (int(label[:4]) - last.year) + int(label[5:]) - last.month
     if lead < 1:
