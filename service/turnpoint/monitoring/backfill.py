@@ -139,17 +139,13 @@ def _replay(
         tasks = _fits(installation, monitor, chronology, owed)
         with in_parallel(tasks, workers if len(owed) > 24 else 1) as results:
             for done, (step, run) in enumerate(zip(owed, results, strict=True), start=1):
-                with database.recording() as connection:
-                    run_id = runs.add(connection, run, step.file.id, live=False)
-                    histories.add_readings(connection, monitor.name, run_id, run.readings)
+                _keep(installation, step, run)
                 if run.error:
                     failed.add(step.file.id)
-                    if step.file.id not in tried:
-                        outcome.problems.append(
-                            f"{monitor.name} failed on {run.vintage}: {run.error}"
-                        )
                 elif step.run_id is None:
                     outcome.runs += 1
+                if run.error and step.file.id not in tried:
+                    outcome.problems.append(f"{monitor.name} failed on {run.vintage}: {run.error}")
                 progress(f"replaying vintages for {monitor.name}", done, len(owed))
     for step in steps:
         if step.run_id is not None and step.months.truncated:
@@ -157,6 +153,12 @@ def _replay(
             found = truncate(monitor, chronology, vintage, step.months.truncated, workers, progress)
             with database.recording() as connection:
                 histories.add_readings(connection, monitor.name, step.run_id, found)
+
+
+def _keep(installation: Installation, step: _Step, run: Run) -> None:
+    with installation.database.recording() as connection:
+        run_id = runs.add(connection, run, step.file.id, live=False)
+        histories.add_readings(connection, run.monitor, run_id, run.readings)
 
 
 def _fits(

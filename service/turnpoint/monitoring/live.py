@@ -42,14 +42,15 @@ def catch_up(
 def _pending(connection: Connection, monitor: Monitor) -> list[VintageFile]:
     """Newer vintages, and re-issues of those published. A monitor begins on the newest alone."""
     files = vintages.accepted(connection)
-    published = {run.vintage: run.vintage_id for run in runs.published(connection, monitor.name)}
+    entries = runs.listing(connection, monitor.name)
+    published = {run.vintage: run.vintage_id for run in entries if run.is_published}
     if not published:
         return files[-1:]
-    tried = {run.vintage_id for run in runs.listing(connection, monitor.name)}
+    tried, newest = {run.vintage_id for run in entries}, max(published)
     return [
         file
         for file in files
-        if file.label > max(published) or file.id > published.get(file.label, file.id)
+        if file.label > newest or file.id > published.get(file.label, file.id)
         # A failure is tried again only until a later vintage can answer for its month.
         if file.id not in tried or file is files[-1]
     ]
@@ -117,7 +118,7 @@ def _record(
         histories.retract_call(connection, run_id, call)
     for call in made:
         histories.add_call(connection, run.monitor, run_id, call)
-    if retracted or made:
-        history = histories.load(connection, run.monitor)
     if alert:
+        if retracted or made:
+            history = histories.load(connection, run.monitor)
         announce.publication(connection, installation, run, run_id, history, retracted, made)

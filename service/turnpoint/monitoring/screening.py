@@ -63,7 +63,7 @@ def screen(file: Screened, references: Iterable[Vintage]) -> Screened:
         # A mistyped year would otherwise stand as the newest vintage until that year came.
         if offer.label > shift(clock.this_month(), 1):
             raise InputError(f"{offer.name}: vintage {offer.label} is in the future")
-        vintage = file.vintage or read_vintage(file.content, offer.name, offer.label)
+        vintage = read_vintage(file.content, offer.name, offer.label)
         _check(vintage, references)
     except InputError as error:
         return Screened(offer, file.content, reason=str(error))

@@ -1,6 +1,7 @@
 """The stationary series that a monitor fits: a whole vintage, or one cut at an earlier month."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -68,9 +69,10 @@ class Panel:
     def cut(self, month: str) -> Window:
         """The panel as it might have looked with ``month`` newest, ragged edge included."""
         values = self._values[: max(between(self.first_month, month) + 1, 0)].copy()
-        values[np.arange(len(values))[:, None] >= len(values) - self._lags()] = np.nan
+        values[np.arange(len(values))[:, None] >= len(values) - self._lags] = np.nan
         return self._usable(values)
 
+    @cached_property
     def _lags(self) -> Ints:
         observed = ~np.isnan(self._values)
         counted = observed.sum(axis=0) > MIN_VALUES

@@ -55,3 +55,7 @@ class RunEntry:
     stop_reason: str | None
     first_month: str | None
     last_month: str | None
+
+    @property
+    def is_published(self) -> bool:
+        return self.live and self.status == "ok"

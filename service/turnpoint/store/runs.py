@@ -30,7 +30,7 @@ def good(connection: Connection, monitor: str, as_of: str | None = None) -> list
 
 def published(connection: Connection, monitor: str) -> list[RunEntry]:
     """The good live runs."""
-    return [run for run in good(connection, monitor) if run.live]
+    return [run for run in listing(connection, monitor) if run.is_published]
 
 
 def whole(connection: Connection, run_id: int) -> dict[str, Any] | None:
