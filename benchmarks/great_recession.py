@@ -7,7 +7,7 @@ import pandas as pd
 
 from regimefactor.breaks import BreakResult, detect_break
 from regimefactor.panel.transform import apply_codes
-from turnpoint.sources.reader import read_table
+from turnpoint.files.tables import read_table
 
 PEAK = pd.Period("2007-12", "M")
 _VINTAGE = "2013-05.csv"

@@ -23,8 +23,8 @@ from regimefactor.models.coincident import index
 from regimefactor.models.urga_wang import spectra
 from regimefactor.panel.components import leading_eigenpairs
 from regimefactor.simulate.processes import markov_path
-from turnpoint.sources.reader import read_vintage, table
-from turnpoint.sources.reader.clean import parse_clean
+from turnpoint.files.tables import read_vintage, table
+from turnpoint.files.tables.clean import parse_clean
 
 TARGET = 1.1
 """A path earns its upkeep if the work that a user waits for takes this much longer without it."""

@@ -20,8 +20,8 @@ _READ = """
 import json, re, sys, time
 from pathlib import Path
 from turnpoint.errors import InputError
-from turnpoint.sources.chronology_file import read_chronology
-from turnpoint.sources.reader import read_table
+from turnpoint.files.chronology import read_chronology
+from turnpoint.files.tables import read_table
 read = read_chronology if sys.argv[2].startswith("chronology") else read_table
 try:
     found = read(Path(sys.argv[1]).read_bytes(), "file")

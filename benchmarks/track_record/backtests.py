@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from benchmarks.track_record.cases import Case
-from turnpoint.answers.backtest_snapshot import replay
-from turnpoint.answers.snapshot import Snapshot
+from turnpoint.backtest.replay import replay
 from turnpoint.economies import economy_named
 from turnpoint.monitors.definitions import customised
 from turnpoint.monitors.monitor import BUILT_IN, built_in
+from turnpoint.record.snapshot import Snapshot
 
 _HARMLESS = ("series left out", "nothing had been released")
 

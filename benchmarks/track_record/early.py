@@ -6,9 +6,9 @@ from typing import NamedTuple
 from benchmarks.track_record.record import Record, of_backtest
 from regimefactor.cycle.months import shift
 from regimefactor.cycle.rule import State
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.record.early import confirms
 from turnpoint.record.history import History
+from turnpoint.record.snapshot import Snapshot
 
 DAYS = ("jobs", "production")
 

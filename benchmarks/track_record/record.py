@@ -10,7 +10,7 @@ from regimefactor.arrays import Floats
 from regimefactor.cycle.chronology import Chronology
 from regimefactor.cycle.rule import State
 from regimefactor.cycle.scores import Score, score
-from turnpoint.answers.snapshot import Snapshot
+from turnpoint.record.snapshot import Snapshot
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from benchmarks.track_record.record import Record
 from regimefactor.arrays import Floats
 from regimefactor.cycle.chronology import Chronology
 from regimefactor.cycle.months import shift
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.monitors.window import Panel, Window
+from turnpoint.record.snapshot import Snapshot
 from turnpoint.sources.publishers.reading import read_vintage
 
 OUTLIER_RANGES = 10

@@ -19,11 +19,11 @@ from regimefactor.panel.transform import apply_codes
 from regimefactor.panel.trends import choose_codes, trending
 from regimefactor.panel.validate import listed
 from turnpoint.errors import InputError
+from turnpoint.files.catalog import spelling
+from turnpoint.files.tables import parse_day, parse_month
+from turnpoint.files.tables.dates import readings
 from turnpoint.monitors.definitions import names_in
-from turnpoint.sources.catalog import spelling
 from turnpoint.sources.publishers.reading import read_table
-from turnpoint.sources.reader import parse_day, parse_month
-from turnpoint.sources.reader.dates import readings
 
 _MODELS = {
     "urga-wang": "UrgaWang",

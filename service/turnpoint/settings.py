@@ -12,7 +12,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from turnpoint import __version__
 from turnpoint.errors import InputError
 from turnpoint.sources.base import FRED_MD_PAGE
-from turnpoint.sources.releases.definitions import API_URL
+from turnpoint.sources.fred_api.definitions import API_URL
 
 _ORIGIN = re.compile(r"[a-z][a-z0-9+.-]*://([a-z0-9_.-]+|\[[0-9a-f:.]+\])(:[0-9]{1,5})?")
 _ROOT_PATH = re.compile(r"(/(?!\.\.?(/|$))[A-Za-z0-9._~-]+)*")

@@ -13,7 +13,7 @@ import pytest
 from tests.support.needs import unavailable
 from tests.support.processes import ROOT
 
-RELEASES = ["674f7b6"]
+RELEASES = ["674f7b6", "2e34eaf"]
 
 
 @pytest.fixture(scope="session", params=RELEASES)

@@ -10,9 +10,9 @@ from tests.dashboard.test_display import PHONE, boxes
 from tests.support.fred_api import KEY, FakeFred
 from tests.support.world import World, vintage_text
 from turnpoint.dashboard import comparison, wording
-from turnpoint.pipeline.early import look
-from turnpoint.sources.reader import read_vintage
-from turnpoint.sources.releases import client
+from turnpoint.early.live import look
+from turnpoint.files.tables import read_vintage
+from turnpoint.sources.fred_api import client
 
 
 @pytest.fixture(scope="module")

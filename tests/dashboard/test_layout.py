@@ -10,7 +10,6 @@ from regimefactor.cycle.months import shift, span
 from regimefactor.cycle.rule import Thresholds
 from turnpoint.answers.paths import Point
 from turnpoint.answers.scorecard import scorecard
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.answers.turning_points import turning_points
 from turnpoint.dashboard import wording
 from turnpoint.dashboard.calls import rows
@@ -19,6 +18,7 @@ from turnpoint.dashboard.choices import Choices
 from turnpoint.monitors.monitor import BUILT_IN
 from turnpoint.record.history import Call, History
 from turnpoint.record.reading import Reading
+from turnpoint.record.snapshot import Snapshot
 
 
 def chart_of(bases):

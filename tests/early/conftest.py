@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.fred_api import KEY, FakeFred
-from turnpoint.sources.releases import client
+from turnpoint.sources.fred_api import client
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import pytest
 
 from tests.support.operator import operator_client
 from tests.support.world import World
-from turnpoint.pipeline.early import look
-from turnpoint.sources.reader import read_vintage
-from turnpoint.sources.releases.definitions import JOBS, PRODUCTION
+from turnpoint.early.live import look
+from turnpoint.files.tables import read_vintage
+from turnpoint.sources.fred_api.definitions import JOBS, PRODUCTION
 
 
 def test_production_day_warns_of_the_recession_that_the_vintage_then_calls(

@@ -11,10 +11,10 @@ from tests.support.receiver import Receiver
 from tests.support.webhooks import deliver, let_pass, subscribe
 from tests.support.world import World, vintage_text, with_last_growth
 from turnpoint.alerts.formats import render
-from turnpoint.pipeline.early import look
+from turnpoint.early.live import look
+from turnpoint.files.tables import read_vintage
 from turnpoint.runtime.release_hours import wait_after
-from turnpoint.sources.reader import read_vintage
-from turnpoint.sources.releases.definitions import JOBS, PRODUCTION
+from turnpoint.sources.fred_api.definitions import JOBS, PRODUCTION
 
 EARLY = ("early.published", "early.warning", "early.unconfirmed")
 

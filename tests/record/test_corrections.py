@@ -12,9 +12,9 @@ from tests.support.world import (
     with_last_growth,
     without_last_row,
 )
-from turnpoint.answers.backtest_snapshot import replay
 from turnpoint.answers.provenance import run_detail, run_list, vintage_list
 from turnpoint.answers.turning_points import turning_points
+from turnpoint.backtest.replay import replay
 from turnpoint.errors import NotReadyError
 from turnpoint.pipeline.backfill import backfill
 from turnpoint.record.event import CALL_EVENTS

@@ -3,8 +3,8 @@
 import pytest
 
 from tests.support.world import World, swapped, vintage_text
-from turnpoint.answers.backtest_snapshot import replay
 from turnpoint.answers.provenance import vintage_list
+from turnpoint.backtest.replay import replay
 from turnpoint.pipeline.backfill import backfill, is_due
 
 

@@ -34,11 +34,11 @@ from tests.support.world import (
     without_last_row,
 )
 from turnpoint.errors import InputError
+from turnpoint.files.tables import read_vintage
 from turnpoint.monitors.fitting import fit_whole
 from turnpoint.monitors.monitor import BUILT_IN
 from turnpoint.pipeline.backfill import backfill
 from turnpoint.record.event import CALL_EVENTS
-from turnpoint.sources.reader import read_vintage
 from turnpoint.store import readings
 
 LABELS = span("2020-02", "2020-09")

@@ -10,7 +10,7 @@ from fastapi.testclient import TestClient
 from regimefactor.cycle.months import span
 from tests.support.world import vintage_text
 from turnpoint.api.app import create_app
-from turnpoint.sources.reader import read_vintage
+from turnpoint.files.tables import read_vintage
 
 OF_A_MONITOR = ["current", "history", "turning-points", "drivers", "scorecard"]
 READ_ROUTES = [*OF_A_MONITOR, "monitors", "vintages", "runs", "runs/1", "events"]

@@ -9,10 +9,10 @@ from regimefactor.cycle.months import span
 from tests.support.operator import operator_client
 from tests.support.world import CHRONOLOGY, MONITORS, World
 from turnpoint.errors import InputError
+from turnpoint.files.tables import read_vintage
 from turnpoint.monitors.monitor import BUILT_IN
 from turnpoint.pipeline.fits import fit_vintage, truncated_readings
 from turnpoint.runtime.simulated import vintage_file, write_vintage
-from turnpoint.sources.reader import read_vintage
 
 INDEX = '[monitors.index]\nrecipe = "coincident"\nstart = "2019-10"\n'
 

@@ -10,10 +10,10 @@ import pytest
 from tests.support.fred_api import KEY, FakeFred, error_reply
 from tests.support.receiver import Receiver
 from tests.support.webhooks import deliver, emit, let_pass, subscribe
+from turnpoint.early.live import look
+from turnpoint.health.verdict import verdict
+from turnpoint.health.watch import Watch
 from turnpoint.pipeline import requests
-from turnpoint.pipeline.early import look
-from turnpoint.pipeline.health.verdict import verdict
-from turnpoint.pipeline.health.watch import Watch
 from turnpoint.runtime.pulse import Pulse, expect_worker
 from turnpoint.store import workers
 from turnpoint.store.backup import back_up

@@ -9,7 +9,7 @@ import yaml
 
 from tests.support.processes import ROOT
 from tests.support.receiver import Receiver
-from turnpoint.answers import metrics
+from turnpoint.health import metrics
 from turnpoint.settings import Settings
 
 SETTINGS = {f"TURNPOINT_{name.upper()}" for name in Settings.model_fields}

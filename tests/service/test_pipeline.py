@@ -13,11 +13,11 @@ from turnpoint.answers.paths import first_readings
 from turnpoint.answers.provenance import run_detail, run_list, vintage_list
 from turnpoint.answers.turning_points import turning_points
 from turnpoint.errors import NotReadyError
+from turnpoint.files.tables import read_vintage
 from turnpoint.monitors import fitting
 from turnpoint.pipeline import events
 from turnpoint.pipeline.fits import fit_vintage
 from turnpoint.record.event import CALL_EVENTS
-from turnpoint.sources.reader import read_vintage
 from turnpoint.store import tables
 
 RECORD = (tables.arrivals, tables.runs, tables.readings, tables.calls)

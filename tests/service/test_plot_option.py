@@ -12,7 +12,7 @@ import pytest
 from tests.support.panels import panel_csv
 from tests.support.pictures import by_month, drawn, legend, shaded, words
 from tests.support.world import CHRONOLOGY, vintage_text
-from turnpoint.answers.backtest_snapshot import replay
+from turnpoint.backtest.replay import replay
 from turnpoint.economies import canada, us
 from turnpoint.monitors.monitor import of_recipe
 from turnpoint.pictures import files
@@ -20,7 +20,7 @@ from turnpoint.pictures.credits import monitor_credits
 from turnpoint.pictures.monitor import draw_backtest
 from turnpoint.record.history import History
 from turnpoint.runtime.simulated import chronology_file
-from turnpoint.sources.releases.definitions import JOBS
+from turnpoint.sources.fred_api.definitions import JOBS
 
 MONITORS = '[monitors.quick]\nrecipe = "coincident"\nstart = "2018-06"\nspread = []\n'
 COMMANDS = [["analyze"], ["backtest"], ["fit", "--model", "liu-chen"], ["breaks"]]

@@ -8,17 +8,17 @@ import pytest
 from regimefactor.cycle.chronology import NBER
 from regimefactor.cycle.months import shift
 from tests.support.saved_files import SAVED_BY_USERS
-from turnpoint.answers.backtest_snapshot import replay
 from turnpoint.answers.current import current
 from turnpoint.answers.database_snapshot import snapshot
 from turnpoint.answers.drivers import drivers
+from turnpoint.backtest.replay import replay
+from turnpoint.files.labels import label_from_name
+from turnpoint.files.tables import read_vintage
 from turnpoint.installation import Installation
 from turnpoint.monitors.monitor import BUILT_IN
 from turnpoint.pipeline.fits import truncated_readings
 from turnpoint.pipeline.poll import poll
 from turnpoint.settings import Settings
-from turnpoint.sources.labels import label_from_name
-from turnpoint.sources.reader import read_vintage
 
 
 @pytest.fixture

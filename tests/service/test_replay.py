@@ -9,18 +9,18 @@ import pytest
 from regimefactor.cycle.chronology import Chronology
 from regimefactor.cycle.months import span
 from tests.support.world import CHRONOLOGY, World, swapped, vintage_text, with_last_growth
-from turnpoint.answers.backtest_snapshot import replay
 from turnpoint.answers.drivers import drivers
 from turnpoint.answers.history import history
 from turnpoint.answers.provenance import run_list
 from turnpoint.answers.scorecard import scorecard
 from turnpoint.answers.turning_points import turning_points
+from turnpoint.backtest.replay import replay
+from turnpoint.files.tables import read_vintage
 from turnpoint.monitors.monitor import BUILT_IN
 from turnpoint.monitors.window import Panel
 from turnpoint.pipeline.backfill import backfill, backfill_from_any_state, is_due
 from turnpoint.pipeline.fits import fit_vintage, truncated_readings
 from turnpoint.pipeline.progress import Stopped
-from turnpoint.sources.reader import read_vintage
 
 both_recipes = pytest.mark.parametrize("monitor", BUILT_IN.values(), ids=BUILT_IN)
 
@@ -147,7 +147,7 @@ def test_a_refusal_at_the_end_of_a_stretch_does_not_spoil_the_next(tmp_path, mon
         world.put("2020-02.csv", swapped(vintage_text("2020-02")))
         whole = record(backtested(world))
         for length in (1, 2, 4):
-            monkeypatch.setattr("turnpoint.pipeline.stretches._LENGTH", length)
+            monkeypatch.setattr("turnpoint.pipeline.batches._LENGTH", length)
             assert record(backtested(world)) == whole
     assert [row[1] for row in whole[3:5]] == ["2020-03", "2020-03"]
 

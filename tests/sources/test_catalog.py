@@ -2,7 +2,7 @@ import csv
 import subprocess
 import sys
 
-from turnpoint.sources.catalog import GROUP_NAMES, REAL_ACTIVITY, lookup, spelling
+from turnpoint.files.catalog import GROUP_NAMES, REAL_ACTIVITY, lookup, spelling
 
 
 def test_lookup_ignores_case_and_knows_retired_series():
@@ -14,7 +14,7 @@ def test_lookup_ignores_case_and_knows_retired_series():
 
 
 def test_names_and_labels_load_without_pandas():
-    code = "import sys, turnpoint.sources.catalog, turnpoint.sources.labels; print(*sys.modules)"
+    code = "import sys, turnpoint.files.catalog, turnpoint.files.labels; print(*sys.modules)"
     assert "pandas" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
 
 

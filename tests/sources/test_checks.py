@@ -6,9 +6,9 @@ import pytest
 
 from tests.support.panels import CODES, N_SERIES, NAMES, panel
 from turnpoint.errors import InputError
+from turnpoint.files.tables import Vintage, read_vintage
 from turnpoint.sources.agreement import likeness
 from turnpoint.sources.checks import check_vintage
-from turnpoint.sources.reader import Vintage, read_vintage
 
 
 def made(label="2026-03", frame=None, codes=CODES):

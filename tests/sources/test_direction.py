@@ -8,10 +8,10 @@ from regimefactor.cycle.chronology import Chronology, Recession
 from regimefactor.cycle.months import shift
 from regimefactor.errors import PanelError
 from regimefactor.panel.transform import apply_codes
-from turnpoint.sources.chronology_file import read_chronology
-from turnpoint.sources.direction import check_direction
-from turnpoint.sources.left_out import require_series
-from turnpoint.sources.reader import read_vintage
+from turnpoint.files.chronology import read_chronology
+from turnpoint.files.tables import read_vintage
+from turnpoint.monitors.direction import check_direction
+from turnpoint.monitors.left_out import require_series
 
 
 def dates(*pairs):

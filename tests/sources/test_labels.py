@@ -1,6 +1,6 @@
 import pytest
 
-from turnpoint.sources.labels import is_reissue, label_from_name
+from turnpoint.files.labels import is_reissue, label_from_name
 
 
 @pytest.mark.parametrize(

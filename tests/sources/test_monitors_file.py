@@ -3,7 +3,7 @@
 import pytest
 
 from turnpoint.errors import InputError
-from turnpoint.sources.monitors_file import parse_monitors_file
+from turnpoint.files.monitors_file import parse_monitors_file
 
 TEXT = "[monitors.a]\r\ndescription = \"Für später\"\r\nchronology = 'C:\\new\\dates.csv'\r\n"
 

@@ -8,7 +8,8 @@ from tests.support.panels import panel_csv
 from tests.support.saved_files import as_xlsx
 from tests.support.site import zipped
 from turnpoint.errors import InputError, TooLargeError
-from turnpoint.sources import limits, reader
+from turnpoint.files import tables as reader
+from turnpoint.sources import limits
 from turnpoint.sources.checks import check_vintage
 from turnpoint.sources.publishers.data_sets import EA_MD_QD, LCDMA, ea_md_qd_of
 from turnpoint.sources.publishers.reading import data_set_of, read_table, read_vintage

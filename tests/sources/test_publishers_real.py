@@ -8,10 +8,10 @@ import pytest
 
 from regimefactor.panel.transform import apply_codes
 from turnpoint.economies import ECONOMIES
+from turnpoint.monitors.seasonality import seasonal_series
 from turnpoint.sources.checks import check_vintage
 from turnpoint.sources.publishers.data_sets import FRED_MD
 from turnpoint.sources.publishers.reading import data_set_of, read_vintage
-from turnpoint.sources.seasonality import seasonal_series
 
 LCDMA_ZIP = "publishers/LCDMA_March_2026.zip"
 

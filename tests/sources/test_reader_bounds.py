@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from turnpoint.errors import TooLargeError
-from turnpoint.sources.reader import read_rows, read_table
+from turnpoint.files.tables import read_rows, read_table
 
 
 def test_a_long_daily_file_equals_its_frame():

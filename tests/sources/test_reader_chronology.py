@@ -7,7 +7,7 @@ import pytest
 from regimefactor.cycle.chronology import NBER, Chronology, Recession
 from tests.support.saved_files import as_csv, as_xlsx
 from turnpoint.errors import InputError
-from turnpoint.sources.chronology_file import read_chronology
+from turnpoint.files.chronology import read_chronology
 
 HEADER = ["peak", "trough", "peak_announced", "trough_announced"]
 

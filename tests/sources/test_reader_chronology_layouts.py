@@ -9,7 +9,7 @@ import pytest
 from regimefactor.cycle.chronology import NBER, Chronology, Recession
 from tests.support.saved_files import as_csv, as_xlsx
 from turnpoint.errors import InputError, TooLargeError
-from turnpoint.sources.chronology_file import read_chronology_file
+from turnpoint.files.chronology import read_chronology_file
 
 PAIRS = [("1983-05", "1984-02"), ("1992-10", "1993-06"), ("2004-01", "2005-03")]
 DATES = Chronology(tuple(Recession(*pair) for pair in PAIRS))

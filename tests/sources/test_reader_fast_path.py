@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from tests.support.saved_files import FRAME, as_csv, as_rows
-from turnpoint.sources.reader import clean
-from turnpoint.sources.reader.forgiving import parse_any
+from turnpoint.files.tables import clean
+from turnpoint.files.tables.forgiving import parse_any
 
 
 def assert_same(fast, slow):

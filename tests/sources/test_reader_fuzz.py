@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from tests.support.saved_files import as_csv, as_rows, as_xlsx, simulate_frame
 from turnpoint.errors import InputError
-from turnpoint.sources.chronology_file import read_chronology_file
-from turnpoint.sources.monitors_file import parse_monitors_file
-from turnpoint.sources.reader import read_table, read_vintage
-from turnpoint.sources.reader.numbers import parse_number
-from turnpoint.sources.reader.rows import read_sheet
+from turnpoint.files.chronology import read_chronology_file
+from turnpoint.files.monitors_file import parse_monitors_file
+from turnpoint.files.tables import read_table, read_vintage
+from turnpoint.files.tables.numbers import parse_number
+from turnpoint.files.tables.rows import read_sheet
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
 

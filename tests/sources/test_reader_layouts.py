@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.saved_files import CODES, FILE, NAMES, as_csv, as_rows, as_xlsx, simulate_frame
 from turnpoint.errors import InputError
-from turnpoint.sources.reader import read_table, read_vintage
+from turnpoint.files.tables import read_table, read_vintage
 
 FRAME = simulate_frame("2022-01")
 HEADER, CODE_ROW, *BODY = as_rows(FRAME)

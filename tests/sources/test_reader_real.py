@@ -8,9 +8,9 @@ import pytest
 
 from tests.support.saved_files import SAVED_BY_USERS, as_csv
 from turnpoint.errors import InputError
-from turnpoint.sources.reader import read_rows, read_table, read_vintage
-from turnpoint.sources.reader.clean import parse_clean
-from turnpoint.sources.reader.forgiving import parse_any
+from turnpoint.files.tables import read_rows, read_table, read_vintage
+from turnpoint.files.tables.clean import parse_clean
+from turnpoint.files.tables.forgiving import parse_any
 
 
 def read(path):

@@ -11,7 +11,7 @@ import pytest
 
 from tests.support.saved_files import FILE, FRAME, as_csv, as_rows, as_xlsx, with_cell
 from turnpoint.errors import InputError, TooLargeError
-from turnpoint.sources.reader import read_table, read_vintage, workbook
+from turnpoint.files.tables import read_table, read_vintage, workbook
 
 ROWS = as_rows()
 HEAD, BODY = ROWS[:2], ROWS[2:]

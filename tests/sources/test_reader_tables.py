@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.saved_files import CODES, FILE, FRAME, NAMES, as_csv, as_rows
 from turnpoint.errors import InputError
-from turnpoint.sources.reader import parse_day, parse_month, read_table, read_vintage
+from turnpoint.files.tables import parse_day, parse_month, read_table, read_vintage
 
 ROWS = as_rows()
 CLEAN = as_csv(ROWS)

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.saved_files import FILE, as_csv, as_rows, as_xlsx, simulate_frame
 from turnpoint.errors import InputError
-from turnpoint.sources.reader import read_table, read_vintage
+from turnpoint.files.tables import read_table, read_vintage
 
 
 def table(*columns):

@@ -15,7 +15,7 @@ from tests.support.saved_files import (
     as_xlsx,
     simulate_frame,
 )
-from turnpoint.sources.reader import read_rows, read_vintage
+from turnpoint.files.tables import read_rows, read_vintage
 
 FRAME = simulate_frame("2021-01")
 LONG = simulate_frame("1959-01")

@@ -13,8 +13,8 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from tests.support.saved_files import as_xlsx
 from turnpoint.errors import InputError, TooLargeError
-from turnpoint.sources.reader import xlsx_parts
-from turnpoint.sources.reader.workbook import read_workbook
+from turnpoint.files.tables import xlsx_parts
+from turnpoint.files.tables.workbook import read_workbook
 
 SHEET = "xl/worksheets/sheet1.xml"
 SMALL = as_xlsx(Data=[["a", "b"], [1, 2.5]])

@@ -21,8 +21,8 @@ from tests.support.fred_api import (
 from tests.support.loopback import Reply
 from turnpoint import clock
 from turnpoint.errors import InputError, SourceError
-from turnpoint.sources.releases.client import MAX_PAGES, FredApi
-from turnpoint.sources.releases.failures import (
+from turnpoint.sources.fred_api.client import MAX_PAGES, FredApi
+from turnpoint.sources.fred_api.failures import (
     BadKeyError,
     QuotaError,
     UnknownSeriesError,

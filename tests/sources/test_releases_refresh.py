@@ -9,15 +9,15 @@ import pytest
 
 from tests.support.fred_api import BAD_KEY, FakeFred, invented_levels, out_of_quota
 from tests.support.loopback import Reply
-from turnpoint.sources.releases import refresh as refreshing
-from turnpoint.sources.releases.definitions import JOBS, PRODUCTION, SERIES
-from turnpoint.sources.releases.failures import (
+from turnpoint.early import refresh as refreshing
+from turnpoint.sources.fred_api.definitions import JOBS, PRODUCTION, SERIES
+from turnpoint.sources.fred_api.failures import (
     BadKeyError,
     QuotaError,
     StoppedError,
     UnreachableError,
 )
-from turnpoint.sources.releases.history import as_frame
+from turnpoint.sources.fred_api.history import as_frame
 
 FEBRUARY, MARCH, APRIL = (invented_levels(f"2020-0{month}").iloc[170:] for month in (2, 3, 4))
 QUIET = [("series", "PAYEMS"), ("series", "INDPRO")]
@@ -55,7 +55,7 @@ def jobs_but(*names):
 
 
 def test_the_definitions_load_without_heavy_libraries():
-    code = "import sys, turnpoint.sources.releases.definitions; print(*sys.modules)"
+    code = "import sys, turnpoint.sources.fred_api.definitions; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"pandas", "httpx", "numpy"} & set(loaded)
     assert (len(JOBS.series), len(PRODUCTION.series), len(set(SERIES))) == (25, 14, 39)

@@ -6,14 +6,14 @@ import pytest
 
 from tests.support.fred_api import as_vintage, invented_levels
 from tests.support.site import zipped
+from turnpoint.early.left_out import Cause
+from turnpoint.early.saved import read_saved
+from turnpoint.early.splice import splice
 from turnpoint.errors import InputError, TooLargeError
+from turnpoint.files.tables import read_vintage
 from turnpoint.sources import limits
-from turnpoint.sources.reader import read_vintage
-from turnpoint.sources.releases.definitions import SERIES
-from turnpoint.sources.releases.history import as_frame
-from turnpoint.sources.releases.left_out import Cause
-from turnpoint.sources.releases.saved import read_saved
-from turnpoint.sources.releases.splice import splice
+from turnpoint.sources.fred_api.definitions import SERIES
+from turnpoint.sources.fred_api.history import as_frame
 
 LEVELS = invented_levels()[["PAYEMS", "UNRATE", "INDPRO"]]
 PAYEMS = LEVELS[["PAYEMS"]]

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 from tests.support.fred_api import as_vintage, invented_levels
+from turnpoint.early.left_out import Cause
+from turnpoint.early.splice import splice
 from turnpoint.errors import InputError
-from turnpoint.sources.reader import read_vintage
-from turnpoint.sources.releases.definitions import JOBS, SERIES
-from turnpoint.sources.releases.history import as_frame
-from turnpoint.sources.releases.left_out import Cause
-from turnpoint.sources.releases.splice import splice
+from turnpoint.files.tables import read_vintage
+from turnpoint.sources.fred_api.definitions import JOBS, SERIES
+from turnpoint.sources.fred_api.history import as_frame
 
 MARCH = invented_levels("2020-03")
 OTHER = invented_levels("2020-03", seed=1)["PAYEMS"]

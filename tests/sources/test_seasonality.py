@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from turnpoint.sources.seasonality import calendar_effect, seasonal_series
+from turnpoint.monitors.seasonality import calendar_effect, seasonal_series
 
 
 def noise(months, series=500):

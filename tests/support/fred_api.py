@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from tests.support.loopback import LoopbackServer, Reply
-from turnpoint.sources.reader import Vintage
-from turnpoint.sources.releases.client import FredApi
-from turnpoint.sources.releases.definitions import SERIES
+from turnpoint.files.tables import Vintage
+from turnpoint.sources.fred_api.client import FredApi
+from turnpoint.sources.fred_api.definitions import SERIES
 
 KEY = "0f1e2d3c4b5a69788796a5b4c3d2e1f0"
 JSON = {"Content-Type": "application/json; charset=UTF-8"}

@@ -13,8 +13,8 @@ from turnpoint.answers.base import (
     Probability,
     index_fields,
 )
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.record.reading import Basis, Reading, is_stale
+from turnpoint.record.snapshot import Snapshot
 from turnpoint.record.unconfirmed import unconfirmed
 
 _ENOUGH_SERIES = 0.75

@@ -1,7 +1,7 @@
 """The early readings that are stored."""
 
 from turnpoint.answers.early import Early, EarlyHistory, early_item, newest_early
-from turnpoint.answers.snapshot import Snapshot
+from turnpoint.record.snapshot import Snapshot
 from turnpoint.store import early
 from turnpoint.store.database import Database
 

@@ -3,12 +3,12 @@
 from sqlalchemy import Connection
 
 from turnpoint import clock
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.errors import NotFoundError, NotReadyError
 from turnpoint.installation import Installation
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.pipeline.progress import WAYS_ON
 from turnpoint.record.run import RunEntry
+from turnpoint.record.snapshot import Snapshot
 from turnpoint.store import arrivals, histories, jobs, runs
 
 

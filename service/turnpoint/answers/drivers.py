@@ -7,10 +7,10 @@ from sqlalchemy import Connection
 from regimefactor.cycle.months import between
 from turnpoint.answers.base import Answer, Month, OfMonitor, Probability
 from turnpoint.answers.series_drivers import SeriesDriver, series_drivers
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.errors import NotFoundError
+from turnpoint.record.allocation import OWN_MONTHS
 from turnpoint.record.reading import Reading
-from turnpoint.record.shares import OWN_MONTHS
+from turnpoint.record.snapshot import Snapshot
 from turnpoint.store import readings, runs
 from turnpoint.store.database import Database
 

@@ -7,9 +7,9 @@ from regimefactor.cycle.rule import State
 from turnpoint.answers.base import Depths, Entry, Index, Month, OfMonitor, Probability, index_fields
 from turnpoint.answers.current import Coverage
 from turnpoint.answers.series_drivers import SeriesDriver, series_drivers
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.record.early import EarlyReading, crossing
-from turnpoint.sources.releases.definitions import NOTICE
+from turnpoint.record.snapshot import Snapshot
+from turnpoint.sources.fred_api.definitions import NOTICE
 
 
 class EarlyItem(OfMonitor):

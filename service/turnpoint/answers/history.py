@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from regimefactor.cycle.months import span
 from turnpoint.answers.paths import Path, Point, View, first_readings
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.monitors.estimate import IndexPaths
+from turnpoint.record.snapshot import Snapshot
 from turnpoint.store import runs
 from turnpoint.store.database import Database
 

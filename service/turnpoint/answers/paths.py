@@ -13,9 +13,9 @@ from turnpoint.answers.base import (
     Probability,
     index_fields,
 )
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.csv_text import to_csv
 from turnpoint.record.reading import Basis
+from turnpoint.record.snapshot import Snapshot
 
 View = Literal["first", "filtered", "smoothed"]
 

@@ -5,8 +5,8 @@ from typing import get_args
 from regimefactor.cycle.months import month_of, shift
 from regimefactor.cycle.scores import Score, score
 from turnpoint.answers.base import Month, OfMonitor
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.record.reading import Basis
+from turnpoint.record.snapshot import Snapshot
 
 
 class Scorecard(OfMonitor):

@@ -2,9 +2,9 @@
 
 from regimefactor.cycle.rule import State
 from turnpoint.answers.base import Answer, Month, OfMonitor, Probability
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.record.history import Call
 from turnpoint.record.reading import Basis
+from turnpoint.record.snapshot import Snapshot
 
 
 class TurningPoint(Answer):

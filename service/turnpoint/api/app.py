@@ -19,10 +19,10 @@ from turnpoint.api import (
     viewer,
     webhooks,
 )
-from turnpoint.api.bodiless import Bodiless
 from turnpoint.api.cache import AnswerCache
 from turnpoint.api.cors import PublicCors
 from turnpoint.api.endpoints import Endpoints
+from turnpoint.api.head_requests import Bodiless
 from turnpoint.api.prefix import Prefix
 from turnpoint.api.unknown_parameters import UnknownParameters
 from turnpoint.dashboard import routes as dashboard

@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter, Response
 
-from turnpoint.answers.health import HealthVerdict, health
+from turnpoint.health.answer import HealthVerdict, health
+from turnpoint.health.verdict import unanswered
 from turnpoint.installation import Installation
-from turnpoint.pipeline.health.verdict import unanswered
 
 _FAILING = {"model": HealthVerdict, "description": "There is at least one problem."}
 

@@ -7,8 +7,8 @@ from fastapi.responses import PlainTextResponse
 
 from turnpoint.answers.base import Answer
 from turnpoint.answers.database_snapshot import snapshot
-from turnpoint.answers.metrics import exposition, exposition_unanswered
 from turnpoint.api.problems import problems
+from turnpoint.health.metrics import exposition, exposition_unanswered
 from turnpoint.installation import Installation
 
 _GAUGES = "text/plain; version=0.0.4"

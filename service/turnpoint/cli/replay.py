@@ -20,7 +20,7 @@ from turnpoint.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from turnpoint.answers.snapshot import Snapshot
+    from turnpoint.record.snapshot import Snapshot
 
 commands = typer.Typer()
 
@@ -61,9 +61,9 @@ def analyze(
     plot: PlotOption = None,
 ) -> None:
     """Give the newest reading of one file."""
-    from turnpoint.answers.backtest_snapshot import early_from_files
     from turnpoint.answers.current import current
     from turnpoint.cli.output import note, show
+    from turnpoint.cli.saved_releases import early_from_files
     from turnpoint.cli.tables import current_table, early_table
 
     check_plot(plot, file, chronology, releases)
@@ -112,8 +112,8 @@ def backtest(
     plot: PlotOption = None,
 ) -> None:
     """Replay vintages, and score the readings."""
-    from turnpoint.answers.backtest_snapshot import report
     from turnpoint.answers.paths import first_readings
+    from turnpoint.answers.report import report
     from turnpoint.cli.output import note, show
     from turnpoint.cli.tables import scorecard_table
 
@@ -155,7 +155,7 @@ def _replay(
     jobs: int | None = None,
     **scope: Any,
 ) -> "Snapshot":
-    from turnpoint.answers.backtest_snapshot import replay
+    from turnpoint.backtest.replay import replay
     from turnpoint.cli.output import note, progress_bar
     from turnpoint.monitors.definitions import customised, find_monitor, load_monitors
 

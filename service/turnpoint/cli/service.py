@@ -74,8 +74,8 @@ def status(
     form: FormatOption = Format.table,
 ) -> None:
     """Show the current state."""
-    from turnpoint.answers.health import health
     from turnpoint.cli.output import note
+    from turnpoint.health.answer import health
 
     with connect(economy=economy) as installation:
         try:
@@ -92,11 +92,11 @@ def doctor(economy: EconomyOption = None, form: FormatOption = Format.table) -> 
     """Say whether the next alert would arrive, and if not, what to do. Exits with 1 if not."""
     from sqlalchemy.exc import SQLAlchemyError
 
-    from turnpoint.answers.health import HealthVerdict, health
     from turnpoint.cli.output import note, show
     from turnpoint.cli.tables import health_table
     from turnpoint.csv_text import to_csv
-    from turnpoint.pipeline.health.verdict import of_database
+    from turnpoint.health.answer import HealthVerdict, health
+    from turnpoint.health.verdict import of_database
     from turnpoint.record.health import Verdict
     from turnpoint.store.database import explain
     from turnpoint.store.failures import classify
@@ -137,7 +137,7 @@ def _show_state(
 def _look_at_fred(installation: "Installation") -> None:
     """After the vintage's own alerts have gone. Whatever comes of it, the poll has not failed."""
     from turnpoint.cli.output import note
-    from turnpoint.pipeline.early import look
+    from turnpoint.early.live import look
 
     found = look(installation)
     for problem in found.problems:

@@ -8,9 +8,9 @@ from turnpoint.wording import probability
 
 if TYPE_CHECKING:
     from turnpoint.answers.early import Early
-    from turnpoint.answers.health import HealthVerdict
     from turnpoint.answers.provenance import Vintages
     from turnpoint.answers.scorecard import Scorecard
+    from turnpoint.health.answer import HealthVerdict
 
 
 def current_table(now: Current) -> str:

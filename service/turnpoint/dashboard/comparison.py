@@ -7,9 +7,9 @@ from turnpoint.answers.current import Current, current
 from turnpoint.answers.database_early import stored_early
 from turnpoint.answers.database_snapshot import snapshot
 from turnpoint.answers.early import Early
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.errors import NotFoundError, NotReadyError
 from turnpoint.installation import Installation
+from turnpoint.record.snapshot import Snapshot
 
 _PAIR = ("anchored", "coincident")
 _FAR_APART = 0.25

@@ -8,7 +8,6 @@ from turnpoint.answers.current import Current, current
 from turnpoint.answers.database_snapshot import snapshot
 from turnpoint.answers.drivers import Drivers, drivers
 from turnpoint.answers.early import Early
-from turnpoint.answers.health import HealthVerdict, health
 from turnpoint.answers.history import history
 from turnpoint.answers.scorecard import Scorecard, scorecard
 from turnpoint.answers.turning_points import TurningPoint, turning_points
@@ -19,6 +18,7 @@ from turnpoint.dashboard.comparison import Side, disagreement, sides
 from turnpoint.dashboard.index_chart import IndexChart
 from turnpoint.economies.economy import Committee
 from turnpoint.errors import NotFoundError
+from turnpoint.health.answer import HealthVerdict, health
 from turnpoint.installation import Installation
 
 

@@ -2,8 +2,8 @@
 
 from regimefactor.cycle.chronology import NBER
 from turnpoint.economies.economy import Committee, Description, Economy, Publisher
+from turnpoint.files.catalog import GROUP_NAMES, REAL_ACTIVITY, lookup
 from turnpoint.sources.base import FRED_MD_PAGE
-from turnpoint.sources.catalog import GROUP_NAMES, REAL_ACTIVITY, lookup
 from turnpoint.sources.publishers.data_sets import FRED_MD
 
 

@@ -31,7 +31,7 @@ def read_dates(monitor: Monitor) -> tuple[Chronology, tuple[str, ...]]:
 
 @lru_cache(maxsize=16)
 def _parsed(content: bytes, name: str) -> tuple[Chronology, tuple[str, ...]]:
-    from turnpoint.sources.chronology_file import read_chronology_file
+    from turnpoint.files.chronology import read_chronology_file
 
     return read_chronology_file(content, name)
 

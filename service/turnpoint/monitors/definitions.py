@@ -13,10 +13,10 @@ from regimefactor.cycle.rule import Thresholds
 from turnpoint.economies import economy_named
 from turnpoint.economies.economy import Economy
 from turnpoint.errors import InputError, NotFoundError
+from turnpoint.files.monitors_file import parse_monitors_file
 from turnpoint.monitors.monitor import Monitor, built_in, of_recipe
 from turnpoint.monitors.recipes import RECIPES
 from turnpoint.settings import Settings
-from turnpoint.sources.monitors_file import parse_monitors_file
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,39}$"
 # A built-in monitor of any other name gives way to the user's own, which may be older than it.

@@ -9,14 +9,14 @@ from regimefactor.cycle.months import between, shift
 from regimefactor.cycle.rule import phase_start
 from regimefactor.errors import EstimationError, PanelError
 from regimefactor.panel.validate import listed
+from turnpoint.files.tables import Vintage
+from turnpoint.monitors.direction import check_direction
 from turnpoint.monitors.estimate import Estimate, MonthEstimate
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.monitors.recipes import RECIPES
 from turnpoint.monitors.recipes.fit import Fit
+from turnpoint.monitors.seasonality import seasonal_series
 from turnpoint.monitors.window import Panel, Window
-from turnpoint.sources.direction import check_direction
-from turnpoint.sources.reader import Vintage
-from turnpoint.sources.seasonality import seasonal_series
 
 
 def fit_whole(

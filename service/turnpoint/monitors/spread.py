@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from turnpoint.sources.reader import Vintage
+from turnpoint.files.tables import Vintage
 
 _LEAST_MONTHS = 60
 

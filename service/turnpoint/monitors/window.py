@@ -11,12 +11,12 @@ from regimefactor.arrays import Floats, Ints
 from regimefactor.cycle.months import between, shift
 from regimefactor.errors import PanelError
 from regimefactor.panel.transform import apply_codes
+from turnpoint.files.catalog import spelling
+from turnpoint.files.tables import Vintage
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.monitors.recipes import RECIPES
 from turnpoint.monitors.spread import read_spread
-from turnpoint.sources.catalog import spelling
 from turnpoint.sources.publishers.release import PublishedVintage
-from turnpoint.sources.reader import Vintage
 
 MIN_VALUES = 120
 """A series needs more transformed values than this in the window."""

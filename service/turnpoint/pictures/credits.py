@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.economies import ECONOMIES
 from turnpoint.errors import SourceError
 from turnpoint.pipeline.screening import by_label, sound
+from turnpoint.record.snapshot import Snapshot
 from turnpoint.runtime.logs import printable
 from turnpoint.sources.locations import open_source
 from turnpoint.sources.publishers.data_sets import FRED_MD, DataSet, named_data_set

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from regimefactor.pictures import sheet
 from regimefactor.pictures.regimes import index_axis
 from turnpoint.answers.early import Early
-from turnpoint.answers.snapshot import Snapshot
 from turnpoint.pictures.credits import Credits
 from turnpoint.pictures.readings import Readings
+from turnpoint.record.snapshot import Snapshot
 from turnpoint.runtime.logs import printable
 from turnpoint.wording import month_name, probability
 

@@ -12,7 +12,7 @@ from regimefactor.cycle.months import span
 from regimefactor.pictures import sheet
 from regimefactor.pictures.timeline import Timeline
 from turnpoint.answers.early import Early
-from turnpoint.answers.snapshot import Snapshot
+from turnpoint.record.snapshot import Snapshot
 from turnpoint.wording import month_name, probability
 
 _TRUE: dict[str, Any] = {"color": sheet.BLUE, "linewidth": 1.4}

@@ -8,7 +8,7 @@ from turnpoint import clock
 from turnpoint.economies.economy import Economy
 from turnpoint.pipeline.events import Announcer, top_drivers
 from turnpoint.record.early import PATIENCE, Crossing, EarlyReading, confirms, crossing
-from turnpoint.sources.releases.definitions import NOTICE
+from turnpoint.sources.fred_api.definitions import NOTICE
 from turnpoint.store import early, histories, runs
 from turnpoint.store.database import Database
 

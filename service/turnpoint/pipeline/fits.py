@@ -9,6 +9,7 @@ from functools import partial
 from regimefactor.cycle.chronology import Chronology
 from regimefactor.errors import EstimationError, PanelError
 from turnpoint import clock
+from turnpoint.files.tables import Vintage
 from turnpoint.monitors.estimate import MonthEstimate
 from turnpoint.monitors.fitting import fit_cuts, fit_whole, known_dates
 from turnpoint.monitors.monitor import Monitor
@@ -16,7 +17,6 @@ from turnpoint.pipeline.parallel import in_parallel
 from turnpoint.pipeline.progress import Progress, silent
 from turnpoint.record.reading import Basis, Reading
 from turnpoint.record.run import Run
-from turnpoint.sources.reader import Vintage
 
 log = logging.getLogger(__name__)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from turnpoint import clock
 from turnpoint.economies.economy import Economy
 from turnpoint.errors import InputError
+from turnpoint.files.tables import Vintage
 from turnpoint.pipeline.events import Announcer
 from turnpoint.pipeline.judging import Judge
 from turnpoint.pipeline.progress import Outcome
@@ -20,7 +21,6 @@ from turnpoint.pipeline.screening import (
 )
 from turnpoint.record.arrival import UPLOAD, Arrival, already_received, counting
 from turnpoint.sources.base import Offer
-from turnpoint.sources.reader import Vintage
 from turnpoint.store import arrivals, facts
 from turnpoint.store.database import Database
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from turnpoint.errors import InputError
+from turnpoint.files.labels import is_reissue
+from turnpoint.files.tables import Vintage
 from turnpoint.pipeline.screening import Screened, compare, weigh
 from turnpoint.pipeline.steps import stored_vintage
 from turnpoint.record.arrival import Arrival, counting
 from turnpoint.sources import checks
 from turnpoint.sources.base import Offer
 from turnpoint.sources.copies import same_values
-from turnpoint.sources.labels import is_reissue
-from turnpoint.sources.reader import Vintage
 from turnpoint.store.database import Database
 
 _WITNESSES = 3

@@ -4,23 +4,20 @@ import logging
 from collections.abc import Collection, Iterable
 from functools import partial
 
-from regimefactor.cycle.months import shift
-from turnpoint.errors import InputError, SourceError
+from turnpoint.errors import InputError
 from turnpoint.installation import Installation
 from turnpoint.monitors.chronologies import read_dates
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.monitors.recipes import RECIPES
 from turnpoint.pipeline.committee_dates import look_at_nber
 from turnpoint.pipeline.events import Announcer
-from turnpoint.pipeline.intake import Intake, refusal
+from turnpoint.pipeline.intake import Intake
 from turnpoint.pipeline.jobs import contained, run_job
+from turnpoint.pipeline.new_files import take_new
 from turnpoint.pipeline.progress import Outcome, Progress, silent
 from turnpoint.pipeline.publishing import Publisher
-from turnpoint.pipeline.screening import by_label
 from turnpoint.pipeline.staleness import report_staleness
-from turnpoint.record.arrival import counting
-from turnpoint.sources.base import Source
-from turnpoint.store import arrivals, chronologies, jobs, runs
+from turnpoint.store import chronologies, runs
 from turnpoint.store.database import Database
 
 log = logging.getLogger(__name__)
@@ -47,7 +44,7 @@ def poll(
                 look_at_nber(database, installation.settings.user_agent)
             with contained(outcome):
                 intake = Intake(database, installation.economy, outcome, announcer, trusted)
-                _take_new(intake, source, report)
+                take_new(intake, source, report)
             report("looking for new vintages", 1, 1)
             # Even with the source down: there may be an upload, or work that a crash cut short.
             for publisher in each:
@@ -94,47 +91,3 @@ def _keep_good_dates(database: Database, monitors: Iterable[Monitor]) -> None:
                 log.warning("%s", guess)
             with database.recording() as connection:
                 chronologies.keep(connection, monitor, dates)
-
-
-def _take_new(intake: Intake, source: Source, progress: Progress) -> None:
-    outcome = intake.outcome
-
-    def note(fault: SourceError) -> None:
-        if str(fault) not in outcome.problems:
-            outcome.problems.append(str(fault))
-        outcome.unreachable = True
-
-    with intake.database.reading() as connection:
-        held = list(counting(arrivals.listing(connection)))
-        live = [run.vintage for run in runs.listing(connection) if run.live]
-        before = jobs.latest(connection, "poll", "ok", "failed")
-    if not held:
-        intake.first(source.newest(note))
-        if intake.last is None:
-            raise SourceError(f"{source.location} has no vintage that is out")
-        if intake.last.withdrawn_at:
-            raise SourceError(f"the newest vintages at {source.location} have been withdrawn")
-    else:
-        # Published labels are read again, to notice re-issues: over a network, only the last two.
-        since = min([*live, held[-1]])
-        if not source.is_local:
-            since = max(since, shift(held[-1], -1))
-        labels = by_label(source.offers(min([since, *intake.trusted]), held=held, on_fault=note))
-        for done, offers in enumerate(labels):
-            progress("looking for new vintages", done, len(labels))
-            label = offers[0].label
-            if label < since and label not in intake.trusted:
-                continue
-            try:
-                good = intake.label(offers)
-            except SourceError as error:
-                # Wait once for a new vintage, to keep the order. After that it holds up no other.
-                outcome.awaited.append(label)
-                if label > held[-1] and label not in ((before and before.awaited) or ()):
-                    raise
-                note(error)
-            else:
-                intake.last = None if good else intake.last
-    # A refusal is reported once, but for as long as the newest file is bad, so is the poll.
-    if intake.last and intake.last.reason and refusal(intake.last) not in outcome.problems:
-        outcome.problems.append(refusal(intake.last))

@@ -4,11 +4,11 @@ Each is stored at once. The fits that it leads to are the next poll's.
 """
 
 from turnpoint.errors import InputError, NotFoundError
+from turnpoint.files.labels import label_from_name
 from turnpoint.pipeline.events import Announcer
 from turnpoint.pipeline.progress import Outcome
 from turnpoint.record.arrival import UPLOAD, Arrival, counting
 from turnpoint.sources.base import Offer
-from turnpoint.sources.labels import label_from_name
 from turnpoint.store import arrivals, jobs
 from turnpoint.store.database import Database
 

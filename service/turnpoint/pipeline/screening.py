@@ -10,11 +10,11 @@ from regimefactor.cycle.months import shift
 from turnpoint import clock
 from turnpoint.economies.economy import Economy
 from turnpoint.errors import InputError, SourceError
+from turnpoint.files.labels import is_reissue
+from turnpoint.files.tables import Vintage
 from turnpoint.sources import checks
 from turnpoint.sources.base import Offer
-from turnpoint.sources.labels import is_reissue
 from turnpoint.sources.publishers.reading import data_set_of, read_vintage
-from turnpoint.sources.reader import Vintage
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from regimefactor.cycle.chronology import Chronology
+from turnpoint.files.tables import Vintage
 from turnpoint.monitors.chronologies import as_recorded
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.pipeline.fits import fit_vintage, truncated_readings
@@ -12,7 +13,6 @@ from turnpoint.record.planner import Step
 from turnpoint.record.reading import Reading
 from turnpoint.record.run import Run
 from turnpoint.sources.publishers.reading import read_vintage
-from turnpoint.sources.reader import Vintage
 from turnpoint.store import arrivals, runs
 from turnpoint.store.database import Database
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from turnpoint.sources.labels import is_reissue
+from turnpoint.files.labels import is_reissue
 
 UPLOAD = "upload"
 """The origin of a file that an operator sent."""

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from turnpoint.record.allocation import Reach
 from turnpoint.record.arrival import Arrival, counting
 from turnpoint.record.reading import Reading
 from turnpoint.record.run import RunEntry
-from turnpoint.record.shares import Reach
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from turnpoint.errors import InputError
+from turnpoint.record.allocation import Answerer, Reach, Share, answerers, shares_of
 from turnpoint.record.arrival import Arrival, counting
 from turnpoint.record.ledger import Ledger
 from turnpoint.record.run import RunEntry
-from turnpoint.record.shares import Answerer, Reach, Share, answerers, shares_of
 
 
 @dataclass(frozen=True)

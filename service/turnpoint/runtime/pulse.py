@@ -8,9 +8,9 @@ import time
 
 from sqlalchemy.exc import SQLAlchemyError
 
+from turnpoint.health.verdict import HEARTBEAT
+from turnpoint.health.watch import Watch
 from turnpoint.installation import Installation
-from turnpoint.pipeline.health.verdict import HEARTBEAT
-from turnpoint.pipeline.health.watch import Watch
 from turnpoint.store import facts, workers
 
 log = logging.getLogger(__name__)

@@ -3,7 +3,7 @@
 from datetime import datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from turnpoint.sources.releases.definitions import RELEASES, TIME_ZONE
+from turnpoint.sources.fred_api.definitions import RELEASES, TIME_ZONE
 
 OFTEN = timedelta(minutes=5)
 RARELY = timedelta(hours=1)

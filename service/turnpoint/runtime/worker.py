@@ -21,7 +21,7 @@ from turnpoint.pipeline.progress import WAYS_ON, Outcome, Stopped
 from turnpoint.runtime.pulse import Pulse
 from turnpoint.runtime.release_hours import OFTEN, wait_after
 from turnpoint.runtime.schedule import cron_trigger
-from turnpoint.sources.releases.failures import QuotaError
+from turnpoint.sources.fred_api.failures import QuotaError
 from turnpoint.store import jobs
 from turnpoint.store.database import explain
 from turnpoint.store.locks import is_free
@@ -156,7 +156,7 @@ class Worker:
     def _look_if_due(self) -> None:
         if time.monotonic() < max(self._next_look, self._fred_rests_until):
             return
-        from turnpoint.pipeline.early import look
+        from turnpoint.early.live import look
 
         self._next_look = time.monotonic() + OFTEN.total_seconds()
         soon, found = self._next_look, look(self._installation, self._stopping.is_set)

@@ -1,1 +1,1 @@
-"""Where vintages come from, how a file is read, and the checks it must pass."""
+"""Finding and fetching vintages: folders, pages, publishers and FRED's API."""

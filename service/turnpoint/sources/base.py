@@ -8,7 +8,7 @@ from typing import Self
 
 from turnpoint import __version__
 from turnpoint.errors import SourceError
-from turnpoint.sources.labels import is_reissue
+from turnpoint.files.labels import is_reissue
 
 FRED_MD_PAGE = "https://www.stlouisfed.org/research/economists/mccracken/fred-databases"
 USER_AGENT = f"Turnpoint/{__version__}"

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from turnpoint.errors import InputError
+from turnpoint.files.catalog import lookup
+from turnpoint.files.tables import Vintage
 from turnpoint.sources.agreement import MIN_COMMON_MONTHS, likeness
-from turnpoint.sources.catalog import lookup
 from turnpoint.sources.copies import repeats
-from turnpoint.sources.reader import Vintage
 
 MIN_SERIES = 2
 MAX_LAG_MONTHS = 12  # from the last row to the label

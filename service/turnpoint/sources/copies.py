@@ -3,7 +3,7 @@
 import numpy as np
 
 from regimefactor.arrays import Floats
-from turnpoint.sources.reader import Vintage
+from turnpoint.files.tables import Vintage
 
 # A spreadsheet saves what it shows: two decimals, or five digits.
 _ABSOLUTE, _RELATIVE = 0.0051, 1e-4

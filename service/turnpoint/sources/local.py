@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from turnpoint.errors import SourceError
-from turnpoint.sources import files
+from turnpoint.sources import disk as files
 from turnpoint.sources.base import Offer, OnFault, Source, in_order
 from turnpoint.sources.names import is_ignored, is_table, is_zip
 from turnpoint.sources.publishers.data_sets import FRED_MD, DataSet

@@ -6,8 +6,8 @@ from html.parser import HTMLParser
 
 import httpx
 
+from turnpoint.files.labels import label_from_name, release_label
 from turnpoint.sources.download import shown, web_url
-from turnpoint.sources.labels import label_from_name, release_label
 from turnpoint.sources.names import is_ignored, is_table, is_zip
 from turnpoint.sources.publishers.data_sets import FRED_MD, DataSet, named_data_set
 

@@ -9,7 +9,7 @@ import httpx
 
 from regimefactor.cycle.months import span
 from turnpoint.errors import SourceError
-from turnpoint.sources import files
+from turnpoint.sources import disk as files
 from turnpoint.sources.base import NEWEST_LABELS, Offer, OnFault
 from turnpoint.sources.download import BY_HAND, dead_link, fetch_linked, shown
 from turnpoint.sources.page import FIRST_LABEL, Archive, Links, file_name

@@ -7,6 +7,7 @@ import httpx
 
 from turnpoint import clock
 from turnpoint.errors import InputError, SourceError
+from turnpoint.files.labels import is_reissue
 from turnpoint.sources.base import (
     FRED_MD_PAGE,
     NEWEST_LABELS,
@@ -18,7 +19,6 @@ from turnpoint.sources.base import (
     newest_of,
 )
 from turnpoint.sources.download import BY_HAND, shown, web_url
-from turnpoint.sources.labels import is_reissue
 from turnpoint.sources.names import is_table, is_zip
 from turnpoint.sources.page import Links, file_name, read_links
 from turnpoint.sources.page_vintages import PageVintages

@@ -6,7 +6,7 @@ from pathlib import Path
 import httpx
 
 from turnpoint.errors import SourceError
-from turnpoint.sources import files
+from turnpoint.sources import disk as files
 from turnpoint.sources.download import Reply, dead_link, download, shown
 from turnpoint.sources.page import Archive, file_name
 from turnpoint.sources.publishers.data_sets import DataSet

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from regimefactor.cycle.chronology import Chronology
+from turnpoint.files.catalog import WEEKLY_HOURS
 from turnpoint.monitors.recipes.recipe import Recipe
-from turnpoint.sources.catalog import WEEKLY_HOURS
 
 if TYPE_CHECKING:
     from turnpoint.monitors.recipes.fit import Fit
@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 def _fit(window: "Window", chronology: Chronology, model: Mapping[str, Any]) -> "Fit":
     from regimefactor.models.anchored import AnchoredFactorModel
+    from turnpoint.monitors.left_out import require_series
     from turnpoint.monitors.recipes.fit import gaussian_fit, labels_of
-    from turnpoint.sources.left_out import require_series
 
     require_series(window.frame.columns, window.dropped, model["n_factors"] + 1)
     labels = labels_of(chronology.settled_states(window.first_month, window.last_month))

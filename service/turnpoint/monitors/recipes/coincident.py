@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from regimefactor.cycle.chronology import Chronology
+from turnpoint.files.catalog import WEEKLY_HOURS
 from turnpoint.monitors.estimate import IndexFacts, IndexPaths, Terms
 from turnpoint.monitors.recipes.recipe import Recipe
-from turnpoint.sources.catalog import WEEKLY_HOURS
 
 if TYPE_CHECKING:
     from turnpoint.monitors.recipes.fit import Fit

@@ -29,8 +29,8 @@ def _fit(window: "Window", chronology: Chronology, model: Mapping[str, Any]) -> 
     from regimefactor.models.gaussian import FactorGaussian
     from regimefactor.models.urga_wang import UrgaWang
     from regimefactor.panel.scaling import standardise
+    from turnpoint.monitors.left_out import require_series
     from turnpoint.monitors.recipes.fit import gaussian_fit, labels_of
-    from turnpoint.sources.left_out import require_series
 
     require_series(window.frame.columns, window.dropped, model["n_factors"] + 1)
     scaled = standardise(window.frame, on=window.frame.iloc[:-1])

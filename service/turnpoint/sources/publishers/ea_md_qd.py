@@ -6,10 +6,10 @@ import warnings
 from regimefactor.cycle.months import shift
 from regimefactor.panel.validate import listed
 from turnpoint.errors import InputError
-from turnpoint.sources import reader
+from turnpoint.files import tables as reader
+from turnpoint.files.tables.workbook import check_cell_count
 from turnpoint.sources.publishers.data_sets import DataSet
 from turnpoint.sources.publishers.release import NotRawError, Release, last_month, monthly_frame
-from turnpoint.sources.reader.workbook import check_cell_count
 
 # Log, log difference, second log difference, level and difference, as FRED-MD numbers them.
 _CODES = {"1": 4, "2": 5, "3": 6, "4": 1, "5": 2}

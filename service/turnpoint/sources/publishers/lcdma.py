@@ -9,10 +9,10 @@ import pandas as pd
 from regimefactor.cycle.months import shift
 from regimefactor.panel.validate import listed
 from turnpoint.errors import InputError
-from turnpoint.sources import reader
+from turnpoint.files import tables as reader
+from turnpoint.files.tables.workbook import MAX_CELLS
 from turnpoint.sources.publishers.data_sets import LCDMA
 from turnpoint.sources.publishers.release import NotRawError, Release, last_month, monthly_frame
-from turnpoint.sources.reader.workbook import MAX_CELLS
 
 LEVELS_FILE = "CAN_MD.csv"
 CODES_FILE = "Table_can_md.xlsx"

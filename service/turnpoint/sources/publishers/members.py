@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from turnpoint.sources.files import Candidate
-from turnpoint.sources.labels import label_from_name, release_label
+from turnpoint.files.labels import label_from_name, release_label
+from turnpoint.sources.disk import Candidate
 from turnpoint.sources.publishers import lcdma
 from turnpoint.sources.publishers.data_sets import LCDMA, DataSet
 

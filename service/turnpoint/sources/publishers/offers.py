@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from turnpoint.errors import InputError, SourceError, TurnpointError
-from turnpoint.sources import files
+from turnpoint.files.labels import label_from_name
+from turnpoint.sources import disk as files
 from turnpoint.sources.base import Offer
-from turnpoint.sources.files import Candidate
-from turnpoint.sources.labels import label_from_name
+from turnpoint.sources.disk import Candidate
 from turnpoint.sources.names import is_plain, is_table, is_zip
 from turnpoint.sources.publishers.data_sets import EA_MD_QD, FRED_MD, DataSet, named_data_set
 from turnpoint.sources.publishers.lcdma import CODES_FILE

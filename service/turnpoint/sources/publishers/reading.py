@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from turnpoint.errors import InputError, SourceError
-from turnpoint.sources import reader
-from turnpoint.sources.files import zip_members
-from turnpoint.sources.labels import label_from_name
+from turnpoint.files import tables as reader
+from turnpoint.files.labels import label_from_name
+from turnpoint.files.tables import Table, Vintage
+from turnpoint.sources.disk import zip_members
 from turnpoint.sources.publishers import ea_md_qd, lcdma
 from turnpoint.sources.publishers.data_sets import (
     EA_MD_QD,
@@ -17,7 +18,6 @@ from turnpoint.sources.publishers.data_sets import (
 from turnpoint.sources.publishers.members import Member, members
 from turnpoint.sources.publishers.recognition import is_archive, is_fred_md, published_data_set
 from turnpoint.sources.publishers.release import NotRawError, PublishedVintage, Release
-from turnpoint.sources.reader import Table, Vintage
 
 
 def read_vintage(data: bytes, name: str, label: str | None = None) -> Vintage:

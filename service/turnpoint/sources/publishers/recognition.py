@@ -5,7 +5,7 @@ import re
 import zipfile
 import zlib
 
-from turnpoint.sources.catalog import lookup
+from turnpoint.files.catalog import lookup
 from turnpoint.sources.publishers.data_sets import FRED_MD, LCDMA, DataSet, ea_md_qd_of
 
 _HEAD_BYTES = 16_384  # LCDMA's header is 6 kB long

@@ -7,8 +7,8 @@ import pandas as pd
 
 from regimefactor.cycle.months import MONTH_PATTERN, between
 from turnpoint.errors import InputError
+from turnpoint.files.tables import Table, Vintage
 from turnpoint.sources.publishers.data_sets import DataSet
-from turnpoint.sources.reader import Table, Vintage
 
 USUAL_LEAD = 4  # the most months from a release's last row to its label
 

@@ -1,0 +1,1 @@
+"""Replays of past vintages, with no database."""

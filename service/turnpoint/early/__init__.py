@@ -1,0 +1,1 @@
+"""Early readings: the newest vintage, brought up to date with series that FRED has sooner."""

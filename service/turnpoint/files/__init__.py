@@ -1,0 +1,1 @@
+"""From bytes to tables and chronologies. Nothing here uses the network."""

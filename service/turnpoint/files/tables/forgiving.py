@@ -1,0 +1,73 @@
+"""The way in for any file: cells, then layout, dates, codes and numbers."""
+
+import numpy as np
+
+from regimefactor.arrays import Floats
+from turnpoint.errors import InputError
+from turnpoint.files.tables.code_rows import read_code
+from turnpoint.files.tables.columns import find_series
+from turnpoint.files.tables.date_column import undated_because
+from turnpoint.files.tables.layout import Layout, find_layout
+from turnpoint.files.tables.long_format import parse_long
+from turnpoint.files.tables.messages import listed, place, shown
+from turnpoint.files.tables.panel import Panel
+from turnpoint.files.tables.rows import Sheet, read_sheet
+from turnpoint.files.tables.values import read_values
+
+
+def parse_any(data: bytes) -> Panel:
+    """Parse a table however it was saved, or say why not."""
+    sheet = read_sheet(data)
+    layout = find_layout(sheet)
+    panel = parse_long(sheet, layout) or _parse_wide(sheet, layout)
+    warnings = [*sheet.warnings, *layout.warnings]
+    if sheet.guessed_encoding and (foreign := [name for name in panel.names if not name.isascii()]):
+        warnings.append(
+            f"the file is not UTF-8; names were read as Windows-1252: {listed(foreign)}"
+        )
+    panel.warnings[:0] = warnings
+    return panel
+
+
+def _parse_wide(sheet: Sheet, layout: Layout) -> Panel:
+    """One row for each period, and one column for each series."""
+    header, body, dates, code_rows = layout.header, layout.body, layout.dates, layout.code_rows
+    for row in code_rows[1:]:
+        if row.cells[1:] != code_rows[0].cells[1:]:
+            raise InputError(f"row {row.number}: a second, different row of codes")
+    series, warnings = find_series(sheet.grid, layout)
+    names = [header.cells[j] for j in series]
+    periods, rows, why_undated = None, body, ""
+    if dates:
+        first = dates.column.columns[0]
+        calendar = dates.calendar(body, lambda i: place(body[i] + 1, first, header.cells[first]))
+        order = calendar.periods.argsort()
+        periods, rows = calendar.periods[order], body[order]
+        warnings += calendar.warnings
+    else:
+        warnings.append("there is no column of dates; the first row was taken as the oldest")
+        why_undated = undated_because(sheet.grid, header, body)
+    values, doubts = read_values(
+        sheet,
+        (len(rows), len(series)),
+        lambda block: sheet.grid.ids(rows, series[block]),
+        lambda i, j: place(rows[i] + 1, series[j], names[j]),
+    )
+    if not sheet.ends_cleanly and body[-1] == len(sheet.grid.lengths) - 1:
+        _check_last_number(sheet, values[rows.argsort()[-13:], -1], series[-1], names[-1])
+    codes = [read_code(code_rows[0], j, header.cells[j]) for j in series] if code_rows else None
+    return Panel(
+        names, values, periods, codes, rows + 1, series, warnings + doubts, why_undated=why_undated
+    )
+
+
+def _check_last_number(sheet: Sheet, recent: Floats, column: int, name: str) -> None:
+    """A file cut inside its very last number still has all its cells."""
+    last, sizes = sheet.grid.row(len(sheet.grid.lengths) - 1), np.abs(recent)
+    if column == len(last.cells) - 1 and len(sizes) > 3:
+        least = sizes[:-1].min()
+        if sizes[:-1].max() / 3 < least and sizes[-1] < least / 5:
+            raise InputError(
+                f"{place(last.number, column, name)}: the file seems cut short inside "
+                f"{shown(last.cells[-1])}; if that value is right, end the line"
+            )

@@ -1,0 +1,74 @@
+"""A file as one labelled monthly vintage."""
+
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+from regimefactor.cycle.months import MONTH_PATTERN
+from turnpoint.errors import InputError
+from turnpoint.files.labels import label_from_name
+from turnpoint.files.tables.messages import prefixed, shown
+from turnpoint.files.tables.panel import Panel
+from turnpoint.files.tables.steps import unit_of
+from turnpoint.files.tables.table import assemble, examine, parse
+
+_FREQUENCIES = {"day": "daily", "week": "weekly", "quarter": "quarterly", "year": "annual"}
+
+
+@dataclass(frozen=True)
+class Vintage:
+    """Raw monthly values without a gap, and a transformation code for every series."""
+
+    label: str
+    frame: pd.DataFrame
+    codes: dict[str, int]
+    warnings: tuple[str, ...]
+
+
+def read_vintage(data: bytes, name: str, label: str | None = None) -> Vintage:
+    """Read a monthly panel. Its label is ``label``, else the name's, else the month after it."""
+    with prefixed(name):
+        panel = parse(data)
+        months = _months(panel)
+        codes = examine(panel)
+        label = _settle_label(panel, months, label or label_from_name(name))
+    if codes is None and not panel.is_fred_md:
+        panel.warnings.append(
+            "there is no row of transformation codes; every series got code 1, which is right "
+            "only if it is stationary already"
+        )
+    table = assemble(panel, codes or [1] * len(panel.names), respell=True)
+    return Vintage(label, table.frame, table.codes or {}, table.warnings)
+
+
+def _months(panel: Panel) -> pd.PeriodIndex:
+    if panel.periods is None:
+        cause = f" ({panel.why_undated})" if panel.why_undated else ""
+        raise InputError(f"no column of dates was found{cause}; a monitor needs monthly dates")
+    if (unit := unit_of(panel.periods)) != "month":
+        raise InputError(
+            f"row {panel.rows[0]}: the dates are {_FREQUENCIES[unit]}, from {panel.periods[0]}; "
+            "a monitor needs monthly data"
+        )
+    return panel.periods
+
+
+def _settle_label(panel: Panel, months: pd.PeriodIndex, label: str | None) -> str:
+    last = months[-1]
+    if label is None:
+        panel.warnings.append(
+            f"the name gives no vintage; it was labelled {last + 1}, the month after its last"
+        )
+        return str(last + 1)
+    if not re.fullmatch(MONTH_PATTERN, label):
+        raise InputError(f"the label {shown(label)} is not a month written YYYY-MM")
+    lead = 12 * (int(label[:4]) - last.year) + int(label[5:]) - last.month
+    if lead < 1:
+        raise InputError(
+            f"row {panel.rows[-1]}: vintage {label} cannot hold values for {last}, since a vintage "
+            "ends before the month of its label; correct the label or the file's name"
+        )
+    if lead > 4:  # a shutdown can cost a month or two
+        panel.warnings.append(f"the data end in {last}, long before the vintage {label}")
+    return label

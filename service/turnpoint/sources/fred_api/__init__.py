@@ -1,0 +1,1 @@
+"""FRED's API. Nothing is imported here, so that ``definitions`` stays quick to load."""
