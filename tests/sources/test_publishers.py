@@ -136,3 +136,12 @@ def test_a_member_of_an_uploaded_zip_is_bounded(monkeypatch):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", len(LEVELS) - 1)
     with pytest.raises(TooLargeError, match="unpacked"):
         read_vintage(made.lcdma_zip(LABEL), "a.zip")
+
+
+def test_quarterly_gdp_is_carried_beside_the_monthly_series():
+    vintage = read_vintage(made.ea_workbook(LABEL), "upload")
+    written = {f"{row[0]:%Y-%m}": row[1] for row in made.ea_sheets(LABEL)["data"][1:] if row[1]}
+    assert vintage.quarterly["GDP_EA"].dropna().rename(str).to_dict() == written
+    assert vintage.quarterly.index.equals(vintage.frame.index)
+    assert "GDP_EA" not in vintage.frame
+    assert read_vintage(LEVELS, "upload").quarterly.columns.empty

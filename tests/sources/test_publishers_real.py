@@ -67,3 +67,13 @@ def test_the_only_seasonal_us_series_is_claims_in_early_2015(real_data):
         if found := seasonal(vintage, ECONOMIES["us"].series):
             named[vintage.label] = found
     assert named == {f"2015-0{month}": ["CLAIMSx"] for month in range(1, 8)}
+
+
+def test_releases_carry_the_leading_series_and_gdp_in_levels(real_data):
+    canada = read(real_data / LCDMA_ZIP).frame.loc["2026-02"]
+    leading = ["TSX_CLO", "hstart_CAN_new", "GOV_AVG_10pY", "TBILL_3M"]
+    assert canada[leading].tolist() == [34340, 250.9, 3.62, 2.191]
+    euro_area = read(real_data / "publishers/EAdata.xlsx")
+    gdp = euro_area.quarterly["GDP_EA"].dropna()
+    assert (len(gdp), str(gdp.index[-1]), gdp.iloc[-1]) == (104, "2025-12", 3095465.6)
+    assert "GDP_ES" in read(real_data / "publishers/ESdata.xlsx").quarterly

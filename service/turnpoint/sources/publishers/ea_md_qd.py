@@ -38,6 +38,7 @@ def _release(table: reader.Table, info: dict[str, dict[str, str]], data_set: Dat
         raise InputError("the sheet 'info' lists no monthly series of class R or C that has data")
     codes = {name: _code(row) for name, row in monthly.items()}
     last = last_month(frame[list(monthly)])
+    quarterly = frame[[n for n in frame.columns if n in info and info[n]["Frequency"] == "Q"]]
     frame = frame.loc[frame.index <= last, list(monthly)]
     # A release holds its own month's surveys, unless they are late, as December's usually are.
     # Monthly averages of market prices cannot be out before the month after.
@@ -47,7 +48,7 @@ def _release(table: reader.Table, info: dict[str, dict[str, str]], data_set: Dat
         if row["Class"] == "F" and frame[name].notna().any()
     )
     likely = max(last, markets[len(markets) // 2]) if markets else last
-    return Release(data_set, frame, codes, series, notes, earliest=last, likely=likely)
+    return Release(data_set, frame, codes, series, notes, last, likely, quarterly)
 
 
 def _code(row: dict[str, str]) -> int:

@@ -1,7 +1,7 @@
 """One publisher's release: as it was read, and as a labelled vintage."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -23,6 +23,9 @@ class PublishedVintage(Vintage):
 
     data_set: DataSet
     series: tuple[str, ...]
+    quarterly: pd.DataFrame
+    """Quarterly series such as GDP, in levels, on the frame's months. Each value is in its
+    quarter's last month. They are kept apart so that no monitor takes them for monthly series."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Release:
     """The first month in which these data could have been out."""
     likely: str
     """The month in which they came out, going by the publisher's calendar."""
+    quarterly: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def table(self) -> Table:
         return Table(self.frame, self.codes, self.warnings)
@@ -59,7 +63,13 @@ class Release:
         if between(str(frame.index[-1]), label) > USUAL_LEAD:
             warnings += (f"the data end in {frame.index[-1]}, long before the vintage {label}",)
         return PublishedVintage(
-            label, frame, self.codes, warnings, data_set=self.data_set, series=self.series
+            label,
+            frame,
+            self.codes,
+            warnings,
+            data_set=self.data_set,
+            series=self.series,
+            quarterly=self.quarterly.reindex(frame.index),
         )
 
 
