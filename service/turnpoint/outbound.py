@@ -69,6 +69,20 @@ class Exchange:
                     connection.shutdown(socket.SHUT_RDWR)
 
 
+class ProxySettingError(httpx.ProxyError):
+    """The environment names a proxy that httpx cannot use."""
+
+
+def http_client(seconds: float, user_agent: str) -> httpx.Client:
+    """A client that honours the environment's proxies and follows no redirect."""
+    headers, verify = {"User-Agent": user_agent}, tls_context()
+    try:
+        return httpx.Client(headers=headers, timeout=seconds, verify=verify)
+    except (ImportError, ValueError, httpx.InvalidURL):  # their words may quote a password
+        pass
+    raise ProxySettingError("")
+
+
 def tls_context() -> ssl.SSLContext:
     """httpx's trusted certificates, loaded once: that costs more than most requests."""
     return _tls_context(os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR"))
@@ -105,6 +119,11 @@ _SYSTEM_CAUSES: tuple[tuple[type[BaseException], str], ...] = (
     (ConnectionRefusedError, "the connection was refused"),
 )
 _HTTP_CAUSES: tuple[tuple[type[BaseException], str], ...] = (
+    (
+        ProxySettingError,
+        "the proxy settings cannot be used. HTTPS_PROXY, HTTP_PROXY and ALL_PROXY must each be "
+        "unset or an http or https address; for a socks5 one, run pip install 'httpx[socks]'",
+    ),
     (httpx.ConnectTimeout, "connecting timed out"),
     (httpx.TimeoutException, "the server stalled and the request timed out"),
     (httpx.ConnectError, "no connection could be made"),

@@ -8,12 +8,12 @@ from typing import IO
 import httpx
 
 from turnpoint.errors import SourceError
-from turnpoint.outbound import Exchange, describe, status_words, tls_context
+from turnpoint.outbound import Exchange, describe, http_client, status_words
 from turnpoint.sources import limits
 
 BY_HAND = (
     "The site may be turning programs away: download the files in a browser and pass their folder "
-    "as --source or TURNPOINT_SOURCE, or name yourself in TURNPOINT_USER_AGENT"
+    "as --source or TURNPOINT_SOURCE, or put your contact address in TURNPOINT_USER_AGENT"
 )
 
 _HEAD_BYTES = 1024
@@ -77,11 +77,9 @@ def download(
     """
     seconds = limits.ARCHIVE_SECONDS if may_be_archive else limits.FILE_SECONDS
     late = f"it did not finish within {seconds:g} s. {by_hand}"
-    headers = {"User-Agent": user_agent}
     with Exchange(seconds) as exchange:
         try:
-            stall = min(limits.STALL_SECONDS, seconds)
-            with httpx.Client(headers=headers, timeout=stall, verify=tls_context()) as client:
+            with http_client(min(limits.STALL_SECONDS, seconds), user_agent) as client:
                 request = client.build_request("GET", url, extensions={"trace": exchange.trace})
                 response = _follow(client, request, url)
                 if response.status_code == 403:
