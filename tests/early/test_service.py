@@ -5,47 +5,32 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from tests.support.fred_api import KEY, error_reply, out_of_quota
+from tests.support.fred_api import KEY, error_reply, out_of_quota, simulated
 from tests.support.operator import operator_client
 from tests.support.receiver import Receiver
 from tests.support.webhooks import deliver, let_pass, subscribe
-from tests.support.world import World, vintage_text, with_last_growth
+from tests.support.world import with_last_growth
 from turnpoint.alerts.formats import render
 from turnpoint.early.live import look
-from turnpoint.files.tables import read_vintage
 from turnpoint.runtime.release_hours import wait_after
 from turnpoint.sources.fred_api.definitions import JOBS, PRODUCTION
 
 EARLY = ("early.published", "early.warning", "early.unconfirmed")
 
 
-def frame(label, text=None):
-    return read_vintage((text or vintage_text(label)).encode(), f"{label}.csv").frame
-
-
 def kinds(world):
     return [(event.type, event.data["month"]) for event in world.events(*EARLY)]
-
-
-@pytest.fixture
-def waiting(fred, tmp_path):
-    """Vintage 2020-03 is live, and FRED has nothing newer."""
-    with World(tmp_path, f"sqlite:///{tmp_path}/db") as world:
-        world.poll("2020-03")
-        fred.publish(frame("2020-03"))
-        assert look(world.installation).months == []
-        yield world
 
 
 def test_a_release_warns_once_and_leaves_the_call_to_the_vintage(fred, world):
     world.poll("2020-03")
     before, get = world.current(), operator_client(world).get
-    fred.publish(frame("2020-03"))
+    fred.publish(simulated("2020-03"))
     look(world.installation)
     assert get("/v1/early").status_code == 404
 
     for release in (JOBS, PRODUCTION):
-        fred.publish(frame("2020-04"), release.series)
+        fred.publish(simulated("2020-04"), release.series)
         assert look(world.installation).months == ["2020-03"]
     fred.take_asked()
     assert (look(world.installation).months, len(fred.take_asked())) == ([], 2)
@@ -81,7 +66,7 @@ def test_those_who_were_warned_hear_when_the_vintage_does_not_confirm_it(fred, w
     with Receiver() as warned, Receiver() as plain, Receiver() as late:
         subscribe(world, warned.url, events=["early.warning"])
         subscribe(world, plain.url)
-        fred.publish(frame("2020-04"))
+        fred.publish(simulated("2020-04"))
         look(world.installation)
         subscribe(world, late.url, events=["early.warning"])
         world.put("2020-04.csv", with_last_growth("2020-04", 0.002))
@@ -94,18 +79,18 @@ def test_those_who_were_warned_hear_when_the_vintage_does_not_confirm_it(fred, w
 
 
 def test_half_a_release_raises_no_warning_that_the_other_half_would_cancel(fred, waiting):
-    fred.publish(frame("2020-04", with_last_growth("2020-04", -0.03)), JOBS.series[:10])
+    fred.publish(simulated("2020-04", with_last_growth("2020-04", -0.03)), JOBS.series[:10])
     look(waiting.installation)
     (half,) = waiting.events("early.published")
     assert (half.data["probability"] > 0.8, len(half.data["awaited"])) == (True, 15)
-    fred.publish(frame("2020-04", with_last_growth("2020-04", 0.03)), JOBS.series[10:])
+    fred.publish(simulated("2020-04", with_last_growth("2020-04", 0.03)), JOBS.series[10:])
     look(waiting.installation)
     assert waiting.events("early.published")[1].data["awaited"] == []
     assert waiting.events("early.warning") == []
 
 
 def test_a_half_that_never_comes_is_not_awaited_for_ever(fred, waiting, monkeypatch):
-    fred.publish(frame("2020-04"), JOBS.series[:16])
+    fred.publish(simulated("2020-04"), JOBS.series[:16])
     look(waiting.installation)
     let_pass(monkeypatch, hours=25)
     fred.outage = error_reply(503, "Unavailable")
@@ -117,7 +102,7 @@ def test_a_half_that_never_comes_is_not_awaited_for_ever(fred, waiting, monkeypa
 
 
 def test_a_rebased_series_changes_nothing_and_a_wrong_one_is_named(fred, waiting):
-    fresh = frame("2020-04")
+    fresh = simulated("2020-04")
     fred.publish(fresh)
     look(waiting.installation)
     fred.publish(fresh.assign(INDPRO=fresh["INDPRO"] * 0.5))
@@ -135,7 +120,7 @@ def test_in_a_shutdown_it_fills_in_the_month_that_the_vintage_left_nearly_empty(
     waiting.put("2020-04.csv", "\n".join([*rows, thin]) + "\n")
     waiting.poll()
     assert (waiting.current().provisional, waiting.current().state) == (True, "expansion")
-    fred.publish(frame("2020-04"), JOBS.series)
+    fred.publish(simulated("2020-04"), JOBS.series)
     look(waiting.installation)
     early = operator_client(waiting).get("/v1/early").json()
     assert (early["month"], early["coverage"]["observed"]) == ("2020-03", 27)
@@ -149,8 +134,6 @@ def test_fred_failing_does_not_fail_an_update_or_show_the_key(
 ):
     fred.outage, fred.key = outage, KEY if outage else "another"
     waiting.publish("2020-04")
-    for name, value in waiting.environment.items():
-        monkeypatch.setenv(name, value)
     monkeypatch.setenv("TURNPOINT_LOG_LEVEL", "debug")
     ran = turnpoint("update")
     assert (ran.code, "recession since" in ran.out, "early readings:" in ran.err) == (0, True, True)
@@ -159,9 +142,7 @@ def test_fred_failing_does_not_fail_an_update_or_show_the_key(
 
 
 def test_status_shows_it_apart_or_says_what_a_key_would_add(fred, waiting, turnpoint, monkeypatch):
-    for name, value in waiting.environment.items():
-        monkeypatch.setenv(name, value)
-    fred.publish(frame("2020-04"), JOBS.series)
+    fred.publish(simulated("2020-04"), JOBS.series)
     assert "Early readings: 2020-03." in turnpoint("update").err
     state, early, *_ = turnpoint("status").out.split("\n\n")
     assert ("expansion" in state, "not a call" in early, "2020-03" in early) == (True, True, True)
@@ -172,13 +153,11 @@ def test_status_shows_it_apart_or_says_what_a_key_would_add(fred, waiting, turnp
     assert (fred.asked, "TURNPOINT_FRED_API_KEY" in turnpoint("status").out) == ([], True)
 
 
-def test_analyze_takes_the_same_series_from_a_saved_file(fred, waiting, turnpoint, monkeypatch):
-    for name, value in waiting.environment.items():
-        monkeypatch.setenv(name, value)
-    fred.publish(frame("2020-04"), JOBS.series)
+def test_analyze_takes_the_same_series_from_a_saved_file(fred, waiting, turnpoint):
+    fred.publish(simulated("2020-04"), JOBS.series)
     look(waiting.installation)
     saved, file = waiting.source.parent / "fredgraph.csv", waiting.source / "2020-03.csv"
-    jobs = frame("2020-04")[list(JOBS.series)].to_timestamp()
+    jobs = simulated("2020-04")[list(JOBS.series)].to_timestamp()
     jobs.to_csv(saved, index_label="observation_date")
     early = json.loads(turnpoint("analyze", file, "--with", saved, "--format", "json").out)
     served = operator_client(waiting).get("/v1/early").json()
@@ -188,10 +167,8 @@ def test_analyze_takes_the_same_series_from_a_saved_file(fred, waiting, turnpoin
     assert (ran.code, "adds no month" in ran.err) == (1, True)
 
 
-def test_the_replay_gives_what_the_service_gave(fred, waiting, turnpoint, monkeypatch):
-    for name, value in waiting.environment.items():
-        monkeypatch.setenv(name, value)
-    fred.publish(frame("2020-04"), JOBS.series)
+def test_the_replay_gives_what_the_service_gave(fred, waiting, turnpoint):
+    fred.publish(simulated("2020-04"), JOBS.series)
     look(waiting.installation)
     waiting.publish("2020-04", "2020-06")
     ran = turnpoint("backtest", waiting.source, "--early", "jobs", "--format", "json")

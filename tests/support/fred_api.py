@@ -14,7 +14,8 @@ import numpy as np
 import pandas as pd
 
 from tests.support.loopback import LoopbackServer, Reply
-from turnpoint.files.tables import Vintage
+from tests.support.world import vintage_text
+from turnpoint.files.tables import Vintage, read_vintage
 from turnpoint.sources.fred_api.client import FredApi
 from turnpoint.sources.fred_api.definitions import SERIES
 
@@ -45,6 +46,11 @@ def invented_levels(last="2020-03", seed=0):
     months = pd.period_range("2005-01", last, freq="M")
     growth = np.random.default_rng(seed).normal(0.001, 0.01, (len(months), len(SERIES)))
     return pd.DataFrame((100 * np.exp(growth.cumsum(axis=0))).round(3), months, list(SERIES))
+
+
+def simulated(label, text=None):
+    """The series of one of the world's vintages."""
+    return read_vintage((text or vintage_text(label)).encode(), f"{label}.csv").frame
 
 
 def as_vintage(frame):

@@ -51,7 +51,9 @@ def settle(database: Database, announcer: Announcer, monitor: str) -> None:
     with database.recording() as connection:
         history = histories.load(connection, monitor)
         for warning in early.open_warnings(connection, monitor):
-            if (verdict := confirms(history, warning.month, warning.state)) is None:
+            if (
+                verdict := confirms(history, warning.month, warning.state, warning.vintage)
+            ) is None:
                 continue
             early.close_warning(connection, warning, confirmed=verdict)
             if not verdict:
@@ -60,7 +62,7 @@ def settle(database: Database, announcer: Announcer, monitor: str) -> None:
                 announcer.emit(
                     connection,
                     "early.unconfirmed",
-                    warning.key,
+                    str(warning.id),
                     **told,
                     probability=reading.probability,
                     state=history.state,

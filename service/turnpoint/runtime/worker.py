@@ -140,10 +140,12 @@ class Worker:
         self._polls.run_if_due(self._poll)
 
     def _poll(self) -> Outcome:
-        from turnpoint.pipeline.poll import poll  # the numerical stack loads off the main thread
+        from turnpoint.early.warnings import settle  # the numerical stack loads off the main thread
+        from turnpoint.pipeline.poll import poll
 
         try:
             outcome = self._logged_outcome("Poll", poll(self._installation, self._progress))
+            settle(self._installation)
         finally:
             self._pulse.hasten()
         if outcome.unreachable:

@@ -22,11 +22,8 @@ class EarlyWarning:
     id: int
     month: str
     state: State
-
-    @property
-    def key(self) -> str:
-        """Of the events about it."""
-        return str(self.id)
+    vintage: str
+    """The vintage behind the early reading that raised it."""
 
 
 def listing(connection: Connection, monitor: str, as_of: str | None = None) -> list[EarlyReading]:
@@ -61,16 +58,17 @@ def has_warned(connection: Connection, monitor: str, due: Crossing) -> bool:
 
 
 def add_warning(connection: Connection, monitor: str, due: Crossing) -> str:
-    """Returns its key."""
+    """Returns the key of the events about it."""
     values = {"monitor": monitor, "month": due.reading.month, "state": due.state}
     statement = insert(early_warnings).values(**values, early_reading_id=due.reading.id)
-    number = connection.execute(statement.returning(early_warnings.c.id)).scalar_one()
-    return EarlyWarning(number, due.reading.month, due.state).key
+    return str(connection.execute(statement.returning(early_warnings.c.id)).scalar_one())
 
 
 def open_warnings(connection: Connection, monitor: str) -> list[EarlyWarning]:
-    query = select(*early_warnings.c["id", "month", "state"]).order_by(early_warnings.c.id)
-    rows = connection.execute(query.filter_by(monitor=monitor, confirmed=None))
+    column = early_warnings.c
+    query = select(*column["id", "month", "state"], early_readings.c.vintage)
+    query = query.join_from(early_warnings, early_readings).order_by(column.id)
+    rows = connection.execute(query.where(column.monitor == monitor, column.confirmed.is_(None)))
     return [EarlyWarning(*row) for row in rows]
 
 
@@ -81,7 +79,7 @@ def close_warning(connection: Connection, warning: EarlyWarning, *, confirmed: b
 def follow_up(connection: Connection, warning: EarlyWarning) -> None:
     """Queue the event that takes a warning back for everyone whom the warning was queued for."""
     warned, follower = (
-        connection.scalar(select(events.c.id).filter_by(key=f"early.{kind} {warning.key}"))
+        connection.scalar(select(events.c.id).filter_by(key=f"early.{kind} {warning.id}"))
         for kind in ("warning", "unconfirmed")
     )
     had, has = (

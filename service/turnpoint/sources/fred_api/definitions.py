@@ -6,7 +6,8 @@ from datetime import time
 API_URL = "https://api.stlouisfed.org/fred"
 NOTICE = (
     "This product uses the FRED® API but is not endorsed or certified by the "
-    "Federal Reserve Bank of St. Louis."
+    "Federal Reserve Bank of St. Louis. By using it you agree to be bound by the FRED® API Terms "
+    "of Use: https://fred.stlouisfed.org/docs/api/terms_of_use.html"
 )
 TIME_ZONE = "America/New_York"
 
