@@ -35,8 +35,7 @@ def test_numbers_of_any_length_equal_pythons(date, ending):
     assert_same(fast, parse_any(data))
 
 
-def test_whatever_damage_it_accepts_the_forgiving_path_reads_alike(monkeypatch):
-    monkeypatch.setattr(clean, "MIN_BYTES", 0)
+def test_whatever_damage_it_accepts_the_forgiving_path_reads_alike():
     rng = random.Random(0)
     sample = as_csv(as_rows(FRAME.iloc[:14, :3]))
     accepted = 0

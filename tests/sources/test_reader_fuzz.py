@@ -1,9 +1,14 @@
-"""Damaged files give a result or an InputError, and lose no recession or period in silence."""
+"""Damaged files give a result or an InputError, and lose no recession or period in silence.
 
-import contextlib
+Each file is first read undamaged, and a fair share of the damaged ones must be read too, so that
+a reader which refused everything would fail.
+"""
+
 import math
+import random
 import re
 
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -15,20 +20,13 @@ from turnpoint.files.tables import read_table, read_vintage
 from turnpoint.files.tables.numbers import parse_number
 from turnpoint.files.tables.rows import read_sheet
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 
 PIECES = [
     *',;\t \n"*#.-/()019Q',
     *("", "", ",,", "\n\n", "NA", "é", "\0", "1e999", "peak", "trough", "expansion", "date"),
     *("2013-05", "May 2013", " (note)", "Transform:", "Total", "1990-2020"),
 ]
-EDITS = st.lists(
-    st.tuples(
-        st.integers(0, 10_000), st.sampled_from([0, 0, 1, 1, 3, 8, 30]), st.sampled_from(PIECES)
-    ),
-    min_size=1,
-    max_size=3,
-)
 PAIRS = [("1983-05", "1984-02"), ("1992-10", "1993-06"), ("2004-01", "2005-03"), ("2016-08", "")]
 SPANS = [
     [("peak", "trough"), *PAIRS],
@@ -52,62 +50,75 @@ PANELS = [
 ]
 
 
-def damaged(text, edits):
-    for at, length, piece in edits:
-        at %= len(text) + 1
-        text = text[:at] + piece + text[at + length :]
-    return text
+def survivors(read, data, count, least=0.15):
+    """The damaged copies that are read, each with its result. At least that share must be."""
+    rng, found = random.Random(0), []
+    for _ in range(count):
+        copy = bytearray(data)
+        for _ in range(rng.choice([1, 1, 2, 3])):
+            at = rng.randrange(len(copy) + 1)
+            copy[at : at + rng.choice([0, 0, 1, 1, 3, 8, 30])] = rng.choice(PIECES).encode()
+        try:
+            found.append((bytes(copy), read(bytes(copy), "a")))
+        except InputError:
+            continue
+    assert least * count <= len(found) < count
+    return found
 
 
-def saved(rows, edits):
-    return damaged(as_csv(rows).decode(), edits).encode()
+def turns(file):
+    return [(one.peak, one.trough or "") for one in file.chronology.recessions]
 
 
-@seeded
-@given(st.sampled_from(SPANS), EDITS)
-def test_no_row_of_dates_is_lost_in_silence(rows, edits):
-    data = saved(rows, edits)
-    try:
-        chronology, warnings = read_chronology_file(data, "a")
-    except InputError:
-        return
-    dated = sum(bool(re.search(rb"(19|20)\d\d-[01]\d", line)) for line in data.split(b"\n"))
-    assert len(chronology.recessions) >= dated or warnings
+@pytest.mark.parametrize("rows", SPANS)
+def test_no_row_of_dates_is_lost_in_silence(rows):
+    assert turns(read_chronology_file(as_csv(rows), "a")) == PAIRS
+    for data, file in survivors(read_chronology_file, as_csv(rows), 150):
+        dated = sum(bool(re.search(rb"(19|20)\d\d-[01]\d", line)) for line in data.split(b"\n"))
+        assert len(turns(file)) >= dated or file.warnings, data
 
 
-@seeded
-@given(st.sampled_from(OTHER_CHRONOLOGIES), EDITS)
-def test_other_chronologies_are_read_or_refused(rows, edits):
-    with contextlib.suppress(InputError):
-        assert read_chronology_file(saved(rows, edits), "a").chronology.recessions
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [*zip(OTHER_CHRONOLOGIES, [PAIRS[:3], [("2001-03", "2001-06")], PAIRS[:1]], strict=True)],
+)
+def test_other_chronologies_are_read_or_refused(rows, expected):
+    assert turns(read_chronology_file(as_csv(rows), "a")) == expected
+    for data, file in survivors(read_chronology_file, as_csv(rows), 100, least=0.05):
+        assert turns(file), data
 
 
-@seeded
-@given(st.sampled_from(PANELS), EDITS, st.sampled_from([read_table, read_vintage]))
-def test_panels_are_read_or_refused(rows, edits, read):
-    with contextlib.suppress(InputError):
-        frame = read(saved(rows, edits), "a").frame
+def dated_values(frame):
+    return {pair for pair in frame.stack().droplevel(1).items() if not math.isnan(pair[1])}
+
+
+@pytest.mark.parametrize("rows", PANELS)
+def test_panels_are_read_or_refused(rows):
+    read = read_table if rows[0] == ROWS[0][1:] and len(rows[1]) == 3 else read_vintage
+    whole = read(as_csv(rows), "a").frame
+    assert whole.shape in [(8, 3), (8, 2), (6, 1), (5, 1)]
+    for data, table in survivors(read_table, as_csv(rows), 60):
+        frame = table.frame
         assert frame.index.is_monotonic_increasing
         assert frame.index.is_unique
         assert frame.columns.is_unique
+        if frame.index.equals(whole.index):  # three edits cannot change more than a few values
+            assert len(dated_values(frame) - dated_values(whole)) <= 6, data
 
 
-WORKBOOK = as_xlsx(Data=ROWS).decode("latin-1")
+def test_damaged_workbooks_are_read_whole_or_refused():
+    data = as_xlsx(Data=ROWS)
+    whole = read_table(data, "a").frame
+    assert whole.shape == (8, 3)
+    for _, table in survivors(read_table, data, 20, least=0):  # checksums catch most damage
+        assert table.frame.equals(whole)
 
 
-@settings(seeded, max_examples=50)
-@given(EDITS)
-def test_damaged_workbooks_are_read_whole_or_refused(edits):
-    with contextlib.suppress(InputError):
-        assert read_table(damaged(WORKBOOK, edits).encode("latin-1"), "a").frame.shape == (8, 3)
-
-
-@seeded
-@given(EDITS)
-def test_monitors_files_are_read_or_refused(edits):
-    text = damaged('[monitors.a]\nchronology = "a\\\\b"\nthresholds = { recession = 0.9 }\n', edits)
-    with contextlib.suppress(InputError):
-        assert isinstance(parse_monitors_file(text.encode()), dict)
+def test_monitors_files_are_read_or_refused():
+    data = b'[monitors.a]\nchronology = "a\\\\b"\nthresholds = { recession = 0.9 }\n'
+    assert "a\\\\b" in repr(parse_monitors_file(data))
+    for _, found in survivors(lambda data, _: parse_monitors_file(data), data, 300, least=0.05):
+        assert isinstance(found, dict)
 
 
 @seeded

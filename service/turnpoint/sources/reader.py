@@ -1,6 +1,7 @@
 """The documented way to read a data file from Python. The code is in ``turnpoint.files``."""
 
 from turnpoint.files.tables import (
+    FileLayout,
     Table,
     Vintage,
     parse_day,
@@ -11,6 +12,7 @@ from turnpoint.files.tables import (
 )
 
 __all__ = [
+    "FileLayout",
     "Table",
     "Vintage",
     "parse_day",

@@ -67,7 +67,7 @@ class Page:
                 continue
             text = " ".join(filter(None, row.cells))
             count = max(count_dates(text), len(self.dated[row.number]))
-            is_prose = len(_WORD.findall(text)) >= _SENTENCE
+            is_prose = len(_WORD.findall(text)) >= _SENTENCE or _is_average(row)
             below = row.number > top
             inside = below and bool(body) and row.number < body[-1].number
             if (not is_prose and count and (count > 1 or inside) and (below or not header)) or (

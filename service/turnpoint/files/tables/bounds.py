@@ -9,7 +9,7 @@ MAX_CELLS = 5_000_000
 MAX_ROWS = 1_048_576  # as many as a spreadsheet has
 MAX_COLUMNS = 50_000
 MAX_ROW_BYTES = 2_000_000
-MAX_TEXT_BYTES = 32_000_000
+MAX_TEXT_BYTES = 64_000_000
 #: Texts that differ in more than their digits. Each is looked at by itself.
 MAX_SHAPES = 100_000
 #: Every day from 1600 to 2300 in the spelling 1959-01-31, and two centuries of days in any other.

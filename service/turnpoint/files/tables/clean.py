@@ -4,69 +4,65 @@ At the first surprise it gives the file up to ``forgiving``, which is the
 definition of what a file means.
 """
 
+import io
 import re
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from turnpoint.files.catalog import identity
-from turnpoint.files.tables.bounds import MAX_COLUMNS
+from turnpoint.files.tables.bounds import MAX_CELLS, MAX_COLUMNS
 from turnpoint.files.tables.header import DATE_NAMES, key, tidy
 from turnpoint.files.tables.panel import Panel
 
-#: Under this size, loading the compiled loop would cost more than it could save.
-MIN_BYTES = 30_000
-#: No vintage is near this size. Over it, Numba and the work arrays would take too much memory.
-MAX_BYTES = 2_000_000
-_MOST_LEFT = 150_000
-
 _TOP = re.compile(rb"((?:sas)?date(?:,[A-Za-z][\w&:. -]*)+)\r?\nTransform:((?:,[1-7])+)\r?\n")
-_FLOAT = re.compile(rb"-?\d+(?:\.\d+)?(?:[eE][-+]?\d\d?)?")
+_SPELLINGS = ("{1}/1/{0}", "{1:02}/01/{0}", "{0}-{1:02}-01", "{0}-{1:02}")
 
 
 def parse_clean(data: bytes) -> Panel | None:
     """The panel, or None if the file needs the forgiving path."""
-    if not MIN_BYTES <= len(data) <= MAX_BYTES or not data.endswith(b"\n"):
-        return None
-    if not (top := _TOP.match(data)) or top[1].count(b",") >= MAX_COLUMNS:
+    if len(data) > MAX_CELLS or not data.endswith(b"\n") or not (top := _TOP.match(data)):
         return None
     names = list(_names(top[1]))
     codes: list[int | None] = [int(code) for code in top[2].split(b",")[1:]]
     # Downloads often end in rows of bare commas.
-    stop = data.index(b"\n", len(data.rstrip(b",\r\n"))) + 1
-    text = np.frombuffer(data, np.uint8)[top.end() : stop]
-    n_rows = int(np.count_nonzero(text == ord("\n")))
-    if len(codes) != len(names):
-        return None
+    lines = data[top.end() : data.index(b"\n", len(data.rstrip(b",\r\n")))].splitlines()
     # Within one year the order of day and month is in doubt.
-    if n_rows <= 12 or n_rows * len(names) > len(text):
+    if len(lines) <= 12 or len(codes) != len(names) or len(names) >= MAX_COLUMNS:
         return None
-
-    from turnpoint.files.tables.scan import scan
-
-    dates = np.empty((n_rows, 3), np.int64)
-    values = np.empty((n_rows, len(names)))
-    rest = np.empty((values.size, 3), np.int64)
-    left = scan(text, dates, values, rest)
-    if left < 0:
+    if any(line.count(b",") != len(names) for line in lines):
         return None
-    if left > _MOST_LEFT:
+    dates, cells = zip(*(line.split(b",", 1) for line in lines), strict=True)
+    text = b",".join([b"0", *cells, b""])
+    if (periods := _months(dates)) is None or text.translate(None, b"0123456789,.-+eE "):
         return None
-    for index, start, end in rest[:left].tolist():
-        cell = data[top.end() + start : top.end() + end]
-        if len(cell) > 100 or not _FLOAT.fullmatch(cell):
-            return None
-        values.flat[index] = float(cell)
-
-    year, month, day = dates.T if dates[0, 0] > 12 else dates.T[[2, 0, 1]]
-    ordinals = 12 * (year - 1970) + month - 1
-    valid = (day == 1) & (month >= 1) & (month <= 12) & (year >= 1900) & (year < 2300)
-    if not valid.all() or (np.diff(ordinals) != 1).any():
+    try:
+        # Read as one long column, the cells take half the time that they would as a table.
+        column = pd.read_csv(
+            io.BytesIO(text), sep=";", lineterminator=",", skip_blank_lines=False, dtype=float
+        )
+    except ValueError:
+        return None
+    values = column.to_numpy(copy=True).reshape(len(lines), len(names))
+    if np.isinf(values).any():
         return None
     columns = list(range(1, len(names) + 1))
-    periods = pd.PeriodIndex.from_ordinals(ordinals, freq="M")
-    return Panel(names, values, periods, codes, np.arange(3, n_rows + 3), columns, [])
+    return Panel(names, values, periods, codes, np.arange(3, len(lines) + 3), columns, [])
+
+
+def _months(dates: tuple[bytes, ...]) -> pd.PeriodIndex | None:
+    """The months, if they follow one another and are all written in one of ``_SPELLINGS``."""
+    if not (found := re.search(rb"(?:19|20)\d\d", dates[0])):
+        return None
+    year, written = int(found[0]), b",".join(dates).decode("latin-1")
+    for spelling, month in product(_SPELLINGS, range(12)):
+        if spelling.format(year, month + 1).encode() == dates[0]:
+            months = range(month, month + len(dates))
+            if written == ",".join([spelling.format(year + n // 12, n % 12 + 1) for n in months]):
+                return pd.period_range(f"{year}-{month + 1:02}", periods=len(dates), freq="M")
+    return None
 
 
 @lru_cache(maxsize=4)  # consecutive vintages nearly always share their header

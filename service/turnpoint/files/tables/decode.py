@@ -7,7 +7,6 @@ from turnpoint.errors import InputError
 from turnpoint.files.encodings import characters
 
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook; save it as plain .xlsx or CSV",
     b"\x1f\x8b": "a gzip archive; unpack it first",
     b"%PDF": "a PDF document, not a table",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file it stands for",

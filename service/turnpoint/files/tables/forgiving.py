@@ -7,6 +7,7 @@ from turnpoint.errors import InputError
 from turnpoint.files.tables.code_rows import read_code
 from turnpoint.files.tables.columns import find_series
 from turnpoint.files.tables.date_column import undated_because
+from turnpoint.files.tables.file_layout import FileLayout
 from turnpoint.files.tables.layout import Layout, find_layout
 from turnpoint.files.tables.long_format import parse_long
 from turnpoint.files.tables.messages import listed, place, shown
@@ -15,9 +16,10 @@ from turnpoint.files.tables.rows import Sheet, read_sheet
 from turnpoint.files.tables.values import read_values
 
 
-def parse_any(data: bytes) -> Panel:
+def parse_any(data: bytes, given: FileLayout | None = None) -> Panel:
     """Parse a table however it was saved, or say why not."""
-    sheet = read_sheet(data)
+    given = given or FileLayout()
+    sheet = read_sheet(data, given.sheet)
     layout = find_layout(sheet)
     panel = parse_long(sheet, layout) or _parse_wide(sheet, layout)
     warnings = [*sheet.warnings, *layout.warnings]

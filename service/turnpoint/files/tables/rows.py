@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 from turnpoint.errors import InputError
-from turnpoint.files.tables.bounds import MAX_ROWS, blocks, check_cell_count, check_count
+from turnpoint.files.tables.bounds import blocks, check_cell_count
 from turnpoint.files.tables.decode import decode
 from turnpoint.files.tables.delimited import split
 from turnpoint.files.tables.grid import Batch, Grid
 from turnpoint.files.tables.messages import prefixed
-from turnpoint.files.tables.workbook import data_sheet
-from turnpoint.files.tables.xlsx import Cells
+from turnpoint.files.tables.workbook import data_sheet, is_workbook
+from turnpoint.files.tables.workbook_process import Cells
 
 
 @dataclass(frozen=True)
@@ -24,21 +23,17 @@ class Sheet:
     guessed_encoding: bool = False
     warnings: tuple[str, ...] = ()
 
-    @cached_property
-    def rows(self) -> list[list[str]]:
-        """Every cell as a string, which takes many times the memory of the grid."""
-        return [self.grid.row(index).cells for index in range(len(self.grid.lengths))]
-
 
 def read_rows(data: bytes, name: str) -> list[list[str]]:
     """The trimmed cells of a CSV file or workbook. Blank rows are kept; lengths may differ."""
     with prefixed(name):
-        return read_sheet(data).rows
+        grid = read_sheet(data).grid
+    return [grid.row(index).cells for index in range(len(grid.lengths))]
 
 
-def read_sheet(data: bytes) -> Sheet:
+def read_sheet(data: bytes, title: str | None = None) -> Sheet:
     """Split a file into cells. Its contents decide the format, since names are often wrong."""
-    sheet = _of_workbook(data) if data.startswith(b"PK\x03\x04") else _of_text(*decode(data))
+    sheet = _of_workbook(data, title) if is_workbook(data) else _of_text(*decode(data))
     if not sheet.grid.kinds.any():
         raise InputError("the file is empty")
     return sheet
@@ -50,19 +45,14 @@ def _of_text(text: bytes, guessed_encoding: bool, warnings: tuple[str, ...] = ()
     return Sheet(Grid.of(batches), delimiter, ends_cleanly, guessed_encoding, warnings)
 
 
-def _of_workbook(data: bytes) -> Sheet:
-    rows, warnings = data_sheet(data)
+def _of_workbook(data: bytes, title: str | None) -> Sheet:
+    rows, warnings = data_sheet(data, title)
     width = max(map(len, rows), default=0)
     if width > 1:
         check_cell_count(len(rows) * width)
         return Sheet(Grid.of(_batches(rows, width)), "", warnings=warnings)
     # CSV opened in a spreadsheet that expects another separator lands in one column.
-    check_count(len(rows), MAX_ROWS, "rows")
-    text = b"".join(
-        "".join([f"{row[0]}\n" if row else "\n" for row in rows[block]]).encode()
-        for block in blocks(len(rows), cells=100)
-    )
-    del rows
+    text = "".join([f"{row[0]}\n" if row else "\n" for row in rows]).encode()
     return _of_text(text.replace(b"\r", b""), False, warnings)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from turnpoint.errors import InputError
 from turnpoint.files.tables.clean import parse_clean
 from turnpoint.files.tables.codes import settle_codes
+from turnpoint.files.tables.file_layout import FileLayout
 from turnpoint.files.tables.forgiving import parse_any
 from turnpoint.files.tables.messages import prefixed
 from turnpoint.files.tables.panel import Panel
@@ -27,10 +28,10 @@ class Table:
     warnings: tuple[str, ...]
 
 
-def read_table(data: bytes, name: str) -> Table:
+def read_table(data: bytes, name: str, *, layout: FileLayout | None = None) -> Table:
     """Read a table of any frequency, or without dates."""
     with prefixed(name):
-        panel = parse(data)
+        panel = parse(data, layout)
         codes = examine(panel)
     if panel.codes is None and not panel.is_fred_md and any(panel.known):
         panel.warnings.append(
@@ -39,9 +40,9 @@ def read_table(data: bytes, name: str) -> Table:
     return assemble(panel, codes, respell=panel.is_fred_md)
 
 
-def parse(data: bytes) -> Panel:
+def parse(data: bytes, layout: FileLayout | None) -> Panel:
     """The file's cells as a panel, without the empty periods at its end."""
-    panel = parse_clean(data) or parse_any(data)
+    panel = (layout in (None, FileLayout()) and parse_clean(data)) or parse_any(data, layout)
     blank_sentinels(panel)
     filled = np.flatnonzero(~np.isnan(panel.values).all(axis=1))
     if not filled.size:

@@ -8,6 +8,7 @@ import pandas as pd
 from regimefactor.cycle.months import MONTH_PATTERN
 from turnpoint.errors import InputError
 from turnpoint.files.labels import label_from_name
+from turnpoint.files.tables.file_layout import FileLayout
 from turnpoint.files.tables.messages import prefixed, shown
 from turnpoint.files.tables.panel import Panel
 from turnpoint.files.tables.steps import unit_of
@@ -24,22 +25,26 @@ class Vintage:
     frame: pd.DataFrame
     codes: dict[str, int]
     warnings: tuple[str, ...]
+    codes_assumed: bool = False
+    """Whether the file gave no codes and none are known, so that every series got code 1."""
 
 
-def read_vintage(data: bytes, name: str, label: str | None = None) -> Vintage:
+def read_vintage(
+    data: bytes, name: str, label: str | None = None, *, layout: FileLayout | None = None
+) -> Vintage:
     """Read a monthly panel. Its label is ``label``, else the name's, else the month after it."""
     with prefixed(name):
-        panel = parse(data)
+        panel = parse(data, layout)
         months = _months(panel)
         codes = examine(panel)
         label = _settle_label(panel, months, label or label_from_name(name))
-    if codes is None and not panel.is_fred_md:
+    if assumed := codes is None and not panel.is_fred_md:
         panel.warnings.append(
             "there is no row of transformation codes; every series got code 1, which is right "
             "only if it is stationary already"
         )
     table = assemble(panel, codes or [1] * len(panel.names), respell=True)
-    return Vintage(label, table.frame, table.codes or {}, table.warnings)
+    return Vintage(label, table.frame, table.codes or {}, table.warnings, assumed)
 
 
 def _months(panel: Panel) -> pd.PeriodIndex:
