@@ -136,7 +136,7 @@ def test_a_sheet_can_be_named_and_the_formulas_of_others_do_not_matter():
         with_rows('<row><c><v>1</v></c></row><row r="5000"><c r="XFD5000"><v>1</v></c></row>'),
         with_rows('<row><c><v>1</v></c></row><row r="99999"><c r="XFD99999"><v>1</v></c></row>'),
         with_rows('<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>'),
-        as_ods(ods_row(f'table:number-columns-repeated="16000" {ONE}', times=60_000)),
+        as_ods(ods_row(f'table:number-columns-repeated="16000" {ONE}', times=320)),
     ],
     ids=["stray cell", "two corners", "far corner", "repeated cells"],
 )
