@@ -79,6 +79,14 @@ def test_a_listed_origin_reads_public_answers_and_errors(client, monkeypatch):
     assert stranger.headers["vary"] == "Origin"
 
 
+@pytest.mark.parametrize("names", ["Pragma", "cache-control,expires,x-requested-with,traceparent"])
+def test_a_preflight_may_name_any_header(client, names):
+    asking = {"Access-Control-Request-Method": "GET", "Access-Control-Request-Headers": names}
+    reply = client.options("/v1/current", headers=FRIEND | asking)
+    assert (reply.status_code, reply.headers["access-control-allow-headers"]) == (200, names)
+    assert "access-control-allow-credentials" not in reply.headers
+
+
 def test_operator_routes_are_never_shared_and_by_default_none_is(client_with):
     anyone = client_with(cors_origins="*")
     for method, path, allowed in [

@@ -19,7 +19,7 @@ class PublicCors:
             app,
             allow_origins=list(origins),
             allow_methods=_READING,
-            allow_headers=["Cache-Control", "If-None-Match"],
+            allow_headers=["*"],  # no header gives a public route's caller any more than it has
             expose_headers=["ETag", "Retry-After", WARNING_HEADER],
         )
 
