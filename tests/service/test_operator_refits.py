@@ -5,11 +5,17 @@ import threading
 import pytest
 
 from tests.support.operator import operator_client
+from tests.support.uploads import check_uploads_here
 from tests.support.world import swapped, vintage_text
 from turnpoint.pipeline import steps
 from turnpoint.pipeline.poll import publishers
 from turnpoint.pipeline.progress import Outcome, silent
 from turnpoint.store import runs
+
+
+@pytest.fixture(autouse=True)
+def _quick_uploads(monkeypatch):
+    check_uploads_here(monkeypatch)
 
 
 def test_a_refit_is_queued_once_and_can_be_followed(world):
