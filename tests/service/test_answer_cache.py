@@ -9,18 +9,16 @@ import pytest
 from starlette.responses import PlainTextResponse
 from starlette.routing import Route
 
-from turnpoint.api import cache, revision, turns
+from turnpoint.api import cache, work_queue
 from turnpoint.api.endpoints import Endpoints
 
 
 @pytest.fixture
 def served(monkeypatch):
     """Routes that give the record's revision, behind the cache. `/metrics` is not kept."""
-    state = SimpleNamespace(now=0.0, number=1, changes=0, status=200, builds=0, order=[])
-    state.revision, state.gate = lambda: state.number, None
-    monkeypatch.setattr(turns, "_GIVE_WAY_SECONDS", 0)
-    for module in (cache, revision, turns):
-        monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: state.now))
+    state = SimpleNamespace(now=0.0, number=1, status=200, builds=0, order=[], gate=None)
+    state.revision = lambda: state.number
+    monkeypatch.setattr(cache, "time", SimpleNamespace(monotonic=lambda: state.now))
 
     async def route(scope, receive, send):
         state.builds += 1
@@ -31,7 +29,9 @@ def served(monkeypatch):
         await response(scope, receive, send)
 
     endpoints = Endpoints(Route(path, lambda _: None) for path in ("/", "/metrics"))
-    app = cache.AnswerCache(route, state, endpoints, {"/"}, ["main"], {})
+    monitors = {"main": SimpleNamespace(chronology_file=None)}
+    installation = SimpleNamespace(database=state, monitors=monitors)
+    app = cache.AnswerCache(route, installation, endpoints, {"/"}, {})
     client = httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://local")
 
     async def ask(after=0.0, path="/"):
@@ -42,9 +42,12 @@ def served(monkeypatch):
     return state
 
 
-async def begun(*requests):
-    """Their tasks, once each has got as far as it can."""
+async def begun(served, *requests):
+    """Their tasks, once each has had its inputs read and has got as far as it can."""
     tasks = [asyncio.create_task(request) for request in requests]
+    for _ in range(50):
+        await asyncio.sleep(0)
+    await served.ask(path="/?monitor=main")  # it is kept, and its check comes after theirs
     for _ in range(50):
         await asyncio.sleep(0)
     return tasks
@@ -55,18 +58,45 @@ def test_overlapping_requests_share_one_build_until_the_record_changes(served):
         assert await asyncio.gather(*(served.ask() for _ in range(8))) == ["1"] * 8
         assert (await served.ask(after=5), served.builds) == ("1", 1)
         served.number = 2
-        assert (await served.ask(after=0.06), served.builds) == ("2", 2)
+        assert (await served.ask(), served.builds) == ("2", 2)
         assert (await served.ask(after=11), served.builds) == ("2", 3)
 
     asyncio.run(story())
 
 
-def test_under_load_the_last_answer_stands_in_for_a_second_at_most(served):
+def test_no_request_joins_an_answer_that_was_begun_before_a_change(served):
+    async def story():
+        await served.ask(path="/?monitor=main")
+        served.gate = asyncio.Event()
+        early = await begun(served, served.ask(), served.ask(path="/metrics"))
+        served.number, gate, served.gate = 2, served.gate, None
+        late = await begun(served, served.ask(), served.ask(path="/metrics"))
+        gate.set()
+        assert await asyncio.gather(*early, *late) == ["1", "1", "2", "2"]
+        assert await served.ask() == "2"
+
+    asyncio.run(story())
+
+
+def test_no_request_joins_a_check_that_was_begun_before_a_change(served):
+    has_read, may_return = threading.Event(), threading.Event()
+
+    def slow():
+        number = served.number
+        has_read.set()
+        assert may_return.wait(60)
+        return number
+
     async def story():
         await served.ask()
+        served.revision = slow
+        early = asyncio.create_task(served.ask())
+        assert await asyncio.to_thread(has_read.wait, 60)
         served.number = 2
-        answers = [await served.ask(after=0.03) for _ in range(35)]
-        assert (answers[0], answers[-1]) == ("1", "2")
+        late = asyncio.create_task(served.ask())
+        await asyncio.sleep(0.01)
+        may_return.set()
+        assert await asyncio.gather(early, late) == ["1", "2"]
 
     asyncio.run(story())
 
@@ -85,20 +115,14 @@ def test_failures_and_other_paths_are_never_kept(served):
     asyncio.run(story())
 
 
-def test_a_change_by_this_process_shows_at_once_under_load_too(served):
-    async def story():
-        await served.ask()
-        served.number = served.changes = 2
-        assert await served.ask(after=0.001) == "2"
+def test_varied_addresses_cannot_fill_the_memory_or_push_out_a_plain_one(served, monkeypatch):
+    monkeypatch.setattr(cache, "_MOST_BYTES", 128 * 1024)
 
-    asyncio.run(story())
-
-
-def test_varied_addresses_cannot_fill_the_memory_or_push_out_a_plain_one(served):
     async def story():
         plain = ("/", "/?monitor=main")
         for path in (*plain, *(f"/?n={number}" for number in range(200)), *plain):
             await served.ask(path=path)
+        await served.ask(path="/?n=199")
         assert served.builds == 202
         await served.ask(path="/?n=0")
         assert served.builds == 203
@@ -106,39 +130,45 @@ def test_varied_addresses_cannot_fill_the_memory_or_push_out_a_plain_one(served)
     asyncio.run(story())
 
 
-def test_a_crowd_delays_another_request_by_one_answer_and_its_excess_is_refused(served):
+def test_a_crowd_does_not_delay_a_plain_address_and_its_excess_is_refused(served):
     async def story():
-        await served.ask(path="/metrics")
-        served.gate = asyncio.Event()
-        crowd = await begun(*(served.ask(path=f"/?n={number}") for number in range(135)))
-        others = await begun(served.ask(), *(served.ask(path="/metrics") for _ in range(9)))
-        served.gate.set()
+        await served.ask(path="/?monitor=main")
+        gate = served.gate = asyncio.Event()
+        crowd = await begun(served, *(served.ask(path=f"/?n={number}") for number in range(135)))
+        served.gate = None
+        others = [served.ask(), *(served.ask(path="/metrics") for _ in range(9))]
         assert await asyncio.gather(*others) == ["1"] * 10
-        assert served.order[1:5] == ["n=0", "/", "/metrics", "n=1"]
-        answers = await asyncio.gather(*crowd)
-        assert answers[:129] == ["1"] * 129
-        assert all("too many requests" in answer for answer in answers[129:])
+        assert served.order[1:] == ["n=0", "/", "/metrics"]
+        elsewhere = await begun(served, served.ask(path="/metrics?n=0"))
+        gate.set()
+        answers = await asyncio.gather(*elsewhere, *crowd)
+        assert answers[:130] == ["1"] * 130
+        assert all("too many requests" in answer for answer in answers[130:])
+        assert await served.ask(path="/?n=134") == "1"
 
     asyncio.run(story())
 
 
 def test_a_stuck_answer_is_given_up_on_and_does_not_replace_a_newer_one(served, monkeypatch):
-    monkeypatch.setattr(turns, "_STUCK_SECONDS", 0.05)
+    monkeypatch.setattr(work_queue, "_STUCK_SECONDS", 0.3)
 
     async def story():
         gate = served.gate = asyncio.Event()
-        assert "gave no answer" in await served.ask()
+        answers = await asyncio.gather(*(served.ask(path=f"/?n={n}") for n in range(5)))
+        assert all("gave no answer" in answer for answer in answers)
+        assert served.builds == 1
+        monkeypatch.setattr(work_queue, "_STUCK_SECONDS", 60)
         served.gate, served.number = None, 2
-        assert await served.ask(after=1) == "2"
+        assert await served.ask(path="/?n=0") == "2"
         gate.set()
-        await begun()
-        assert await served.ask() == "2"
+        await begun(served)
+        assert await served.ask(path="/?n=0") == "2"
 
     asyncio.run(story())
 
 
 def test_a_stalled_database_takes_few_threads_and_answers_return_with_it(served, monkeypatch):
-    monkeypatch.setattr(revision, "_STUCK_SECONDS", 0.02)
+    monkeypatch.setattr(work_queue, "_STUCK_SECONDS", 0.02)
     back, waiting = threading.Event(), []
 
     def stalled():

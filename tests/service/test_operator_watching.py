@@ -160,7 +160,7 @@ def test_a_week_without_a_good_poll_is_announced_once(world, monkeypatch):
 
 
 def test_a_stalled_database_still_gives_the_verdict_and_its_gauges(world, monkeypatch):
-    monkeypatch.setattr("turnpoint.api.revision._STUCK_SECONDS", 0.05)
+    monkeypatch.setattr("turnpoint.api.work_queue._STUCK_SECONDS", 0.05)
     back = threading.Event()
     monkeypatch.setattr(world.installation.database, "revision", lambda: back.wait(60))
     with operator_client(world) as client:

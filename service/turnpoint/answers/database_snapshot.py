@@ -16,32 +16,23 @@ def snapshot(
     installation: Installation, monitor_name: str | None = None, as_of: str | None = None
 ) -> Snapshot:
     """Raises NotReadyError before the first reading, NotFoundError if ``as_of`` is before it."""
-    monitor = installation.monitor(monitor_name)
-    with installation.database.reading() as connection:
-        history = histories.load(connection, monitor.name, as_of)
-        good = runs.standing(connection, monitor.name)
-        if not good:
+    monitor, database = installation.monitor(monitor_name), installation.database
+    with database.one_revision() as connection:
+        if not (good := database.kept(runs.standing, monitor.name)):
             raise _not_ready(connection, monitor)
-        seen = [run for run in good if run.vintage <= (as_of or run.vintage)]
-        warnings = _warnings(connection, seen[-1]) if seen else ()
-    if not history.readings:
-        raise NotFoundError(
-            f"no vintage up to {as_of} is stored for {monitor.name}: the oldest is "
-            f"{good[0].vintage}, and a backfill takes in older ones"
-        )
-    chronology, today = installation.chronology(monitor), clock.this_month()
+        history = database.kept(histories.stored, monitor.name).as_of(as_of)
+        if not history.readings:
+            raise NotFoundError(
+                f"no vintage up to {as_of} is stored for {monitor.name}: the oldest is "
+                f"{good[0].vintage}, and a backfill takes in older ones"
+            )
+        seen = tuple(run for run in good if run.vintage <= (as_of or run.vintage))
+        warnings = database.kept(_warnings, seen[-1])
+        chronology, today = installation.chronology(monitor), clock.this_month()
     if as_of:
         chronology, today = chronology.known_in(as_of), min(as_of, today)
-    return Snapshot(
-        monitor,
-        history,
-        chronology,
-        seen[-1].vintage,
-        today,
-        tuple(seen),
-        installation.simulated,
-        warnings,
-    )
+    vintage, simulated = seen[-1].vintage, installation.simulated
+    return Snapshot(monitor, history, chronology, vintage, today, seen, simulated, warnings)
 
 
 def _warnings(connection: Connection, run: RunEntry) -> tuple[str, ...]:

@@ -22,7 +22,7 @@ from turnpoint.api import (
 from turnpoint.api.cache import AnswerCache
 from turnpoint.api.cors import PublicCors
 from turnpoint.api.endpoints import Endpoints
-from turnpoint.api.head_requests import Bodiless
+from turnpoint.api.head_requests import HeadAndNotModified
 from turnpoint.api.prefix import Prefix
 from turnpoint.api.unknown_parameters import UnknownParameters
 from turnpoint.dashboard import routes as dashboard
@@ -39,7 +39,7 @@ The data for {economy.title} are {economy.publisher.name}, by {economy.publisher
 """
 
 _MODULES = (readings, early, provenance, health, probes, refits, webhooks, dashboard, viewer)
-# The paths whose answers change only with the record's revision, the date or the chronology.
+# These paths' answers change only with the record's revision, the month or a chronology file.
 _KEPT = {"/", "/readyz", *readings.PATHS, *early.PATHS, *provenance.PATHS}
 
 
@@ -77,10 +77,9 @@ def create_app(installation: Installation) -> FastAPI:
     problems.install(app, endpoints.methods)
     app.add_middleware(
         AnswerCache,
-        database=installation.database,
+        installation=installation,
         endpoints=endpoints,
         kept=_KEPT,
-        monitors=installation.monitors,
         stand_ins={
             "/": partial(dashboard.stand_in, installation),
             "/v1/health": health.stand_in,
@@ -93,7 +92,7 @@ def create_app(installation: Installation) -> FastAPI:
 
 
 def _with_manners(settings: Settings, endpoints: Endpoints, app: ASGIApp) -> ASGIApp:
-    app = Bodiless(app)
+    app = HeadAndNotModified(app)
     if settings.cors_origins:
         app = PublicCors(app, endpoints, settings.cors_origins.split(","))
     return Prefix(app, endpoints, settings.root_path) if settings.root_path else app

@@ -1,141 +1,148 @@
-"""Public answers, made once for all who ask together, and kept until the record changes."""
+"""Public answers, made once for all who ask together, and kept while their inputs are unchanged."""
 
-import asyncio
-import math
 import time
-from collections import OrderedDict
-from collections.abc import Callable, Collection, Hashable, Mapping
-from dataclasses import dataclass, field
+from collections import Counter, OrderedDict, defaultdict
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from sqlalchemy.exc import SQLAlchemyError
+from starlette.concurrency import run_in_threadpool
+from starlette.types import ASGIApp, Receive, Scope, Send
 
+from turnpoint import clock
 from turnpoint.api.endpoints import Endpoints
 from turnpoint.api.problems import problem
 from turnpoint.api.replies import Reply
-from turnpoint.api.revision import Look, RevisionWatch
-from turnpoint.api.turns import NoAnswerError, Turns
-from turnpoint.store.database import Database
+from turnpoint.api.work_queue import NoAnswerError, WorkQueue
+from turnpoint.installation import Installation
 
-_KEEP_SECONDS = 10.0  # answers also depend on the date, and on the chronology file
-# A request waits for a fresh answer, unless others are this close behind one another. They then
-# get the last one while it is checked or the next is made, so that a refit does not stall them.
-_BUSY_SECONDS = 0.04
-_OUTDATED_SECONDS = 1.0  # but not for longer than this
-_MOST_VARIED = 128
+_KEEP_SECONDS = 10.0  # the page shows health, which can change while the record does not
+_MOST_BYTES = 4 * 2**20
+_ENTRY_BYTES = 1024  # what a kept reply takes beside its body and its address
+_MOST_WAITING = 128
 
 _Address = tuple[str, bytes]
 
 
-@dataclass
-class _Entry:
-    lane: Hashable
-    reply: Reply | None = None
-    """Only a success is kept."""
-    made_at: float = -math.inf
-    look: Look = field(default_factory=Look)
-    """The last that found the reply to be up to date."""
-    asked_at: float = -math.inf
-    refresh: asyncio.Task[ASGIApp] | None = None
-    refresh_changes: int = 0
+class _Inputs(NamedTuple):
+    """All that a kept answer depends on, apart from its address."""
 
-    def confirm(self, look: Look) -> bool:
-        """Take a look as proof that the reply is up to date, if it is."""
-        holds = look.revision == self.look.revision and look.at - self.made_at < _KEEP_SECONDS
-        if holds and look.at > self.look.at:
-            self.look = look
-        return holds
+    revision: int
+    month: str
+    chronology_files: tuple[tuple[int, bytes] | None, ...]
+
+
+class _KeptReplies:
+    """When they outgrow their memory, the one that was used longest ago is dropped."""
+
+    def __init__(self) -> None:
+        self._entries: OrderedDict[_Address, tuple[Reply, _Inputs, float]] = OrderedDict()
+        self._bytes = 0
+
+    def get(self, address: _Address, inputs: _Inputs | None) -> Reply | None:
+        if address not in self._entries:
+            return None
+        self._entries.move_to_end(address)
+        reply, made_from, expiry = self._entries[address]
+        return reply if made_from == inputs and time.monotonic() < expiry else None
+
+    def put(self, address: _Address, inputs: _Inputs, reply: Reply) -> None:
+        if address in self._entries:
+            self._drop(address)
+        self._entries[address] = reply, inputs, time.monotonic() + _KEEP_SECONDS
+        self._bytes += self._size(address)
+        while self._bytes > _MOST_BYTES:
+            self._drop(next(iter(self._entries)))
+
+    def _drop(self, address: _Address) -> None:
+        self._bytes -= self._size(address)
+        del self._entries[address]
+
+    def _size(self, address: _Address) -> int:
+        return _ENTRY_BYTES + len(address[1]) + len(self._entries[address][0].body)
 
 
 class AnswerCache:
     """Middleware for every public GET that needs a thread. Its reply must depend on the URL alone.
 
-    Those of the ``kept`` paths are reused until the record changes. For a path in ``stand_ins``,
-    that function makes the response to a request that is given up on, from the reason.
+    Each request first has the inputs read afresh, and a reply for one of the ``kept`` paths is
+    reused if they are the same. For a path in ``stand_ins``, that function makes the response to
+    a request that is given up on, from the reason.
     """
 
     def __init__(
         self,
         app: ASGIApp,
-        database: Database,
+        installation: Installation,
         endpoints: Endpoints,
         kept: Collection[str],
-        monitors: Collection[str],
         stand_ins: Mapping[str, Callable[[str], ASGIApp]],
     ) -> None:
         self._app, self._endpoints, self._kept, self._stand_ins = app, endpoints, kept, stand_ins
-        self._watch, self._turns = RevisionWatch(database), Turns()
-        self._asked_at = -math.inf
-        # A plain address names at most a monitor. They are few, so each has a lane to itself and is
-        # never pushed out. The varied ones are countless: they share a lane for each route.
-        self._plain_queries = {b"", *(f"monitor={name}".encode() for name in monitors)}
-        self._plain: dict[_Address, _Entry] = {}
-        self._varied: OrderedDict[_Address, _Entry] = OrderedDict()
+        self._read_inputs = partial(run_in_threadpool, _inputs, installation)
+        self._checks: WorkQueue[_Inputs | None] = WorkQueue()
+        # A plain address names at most a monitor. There are few, and each has its own queue. The
+        # others are countless, and share one queue and one memory, so they delay only each other.
+        self._plain_queries = {b"", *(f"monitor={name}".encode() for name in installation.monitors)}
+        self._queues: defaultdict[_Address | None, WorkQueue[Reply]] = defaultdict(WorkQueue)
+        self._plain, self._varied = _KeptReplies(), _KeptReplies()
+        self._waiting: Counter[str] = Counter()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        endpoint = self._endpoints.find(scope.get("method", ""), scope.get("path", ""))
-        if endpoint and not endpoint.is_public:
-            return await self._for_operator(scope, receive, send)
-        if not endpoint or not endpoint.needs_thread or scope["method"] != "GET":
+        is_get = scope.get("method") == "GET"
+        endpoint = self._endpoints.find("GET", scope["path"]) if is_get else None
+        if not (endpoint and endpoint.is_public and endpoint.needs_thread):
             return await self._app(scope, receive, send)
-        entry = self._entry(scope, endpoint.template)
-        if time.monotonic() - entry.asked_at < _BUSY_SECONDS:
-            await self._turns.give_way()
-        reply = await self._reply(entry, scope)
+        try:
+            reply: ASGIApp = await self._reply(scope, endpoint.template)
+        except NoAnswerError as error:
+            reply = self._stand_ins.get(scope["path"], partial(problem, 503))(str(error))
         await reply(scope, receive, send)
 
-    async def _for_operator(self, scope: Scope, receive: Receive, send: Send) -> None:
-        """One who has uploaded a file, or has seen a refit end, must find it in the next answer."""
-
-        async def noting(message: Message) -> None:
-            if message["type"] == "http.response.start" and message["status"] not in (401, 403):
-                self._watch.expect_change()
-            await send(message)
-
-        await self._app(scope, receive, noting)
-
-    def _entry(self, scope: Scope, template: str) -> _Entry:
+    async def _reply(self, scope: Scope, route: str) -> Reply:
         address = path, query = scope["path"], scope["query_string"]
-        if path == template and query in self._plain_queries:
-            return self._plain.get(address) or self._plain.setdefault(address, _Entry(address))
-        entry = self._varied.get(address) or self._varied.setdefault(address, _Entry(template))
-        self._varied.move_to_end(address)
-        if len(self._varied) > _MOST_VARIED:
-            self._varied.popitem(last=False)
-        return entry
+        is_plain = path == route and query in self._plain_queries
+        replies = self._plain if is_plain else self._varied
+        inputs = await self._checks.run(None, self._read_inputs)
 
-    async def _reply(self, entry: _Entry, scope: Scope) -> ASGIApp:
-        now, changes = time.monotonic(), self._watch.changes
-        is_popular, is_busy = (now - at < _BUSY_SECONDS for at in (entry.asked_at, self._asked_at))
-        entry.asked_at = self._asked_at = now
-        entry.confirm(self._watch.last)
-        if entry.reply and self._watch.is_fresh(entry.look):
-            return entry.reply
-        if entry.refresh is None or entry.refresh.done() or entry.refresh_changes != changes:
-            entry.refresh = asyncio.create_task(self._refresh(entry, dict(scope)))
-            entry.refresh_changes = changes
-        is_recent = now - entry.look.at < _OUTDATED_SECONDS and entry.look.changes == changes
-        is_unchanged = entry.look.revision == self._watch.last.revision
-        if entry.reply and is_recent and (is_popular or (is_busy and is_unchanged)):
-            return entry.reply
-        return await asyncio.shield(entry.refresh)
+        async def make() -> Reply:
+            if reply := replies.get(address, inputs):  # made while this request waited
+                return reply
+            reply = await Reply.of(self._app, dict(scope))
+            if reply.status == 200:
+                reply = reply.tagged()
+                if inputs and path in self._kept:
+                    replies.put(address, inputs, reply)
+            return reply
 
-    async def _refresh(self, entry: _Entry, scope: Scope) -> ASGIApp:
+        if reply := replies.get(address, inputs):
+            return reply
+        queue, key = self._queues[address if is_plain else None], (address, inputs)
+        if is_plain or key in queue.waiting:
+            return await queue.run(key, make)
+        if self._waiting[route] > _MOST_WAITING:
+            raise NoAnswerError("too many requests like this one are waiting")
+        self._waiting[route] += 1
         try:
-            look = await self._watch.look()
-            if entry.confirm(look) and entry.reply:
-                return entry.reply
-            return await self._turns.take(entry.lane, lambda: self._make(entry, scope, look))
-        except NoAnswerError as error:
-            stand_in = self._stand_ins.get(scope["path"])
-            response = stand_in(str(error)) if stand_in else problem(503, str(error))
-            return await Reply.of(response, scope)
+            return await queue.run(key, make)
+        finally:
+            self._waiting[route] -= 1
 
-    async def _make(self, entry: _Entry, scope: Scope, look: Look) -> Reply:
-        reply = await Reply.of(self._app, scope)
-        if is_good := reply.status == 200:
-            reply = reply.tagged()
-        if look.at >= entry.look.at:  # one that was stuck must not replace a newer one
-            is_kept = is_good and look.revision is not None and scope["path"] in self._kept
-            entry.reply = reply if is_kept else None
-            entry.look, entry.made_at = look, time.monotonic()
-        return reply
+
+def _inputs(installation: Installation) -> _Inputs | None:
+    """None if the database fails. The route then meets the failure, and reports it."""
+    try:
+        revision = installation.database.revision()
+    except SQLAlchemyError:
+        return None
+    files = dict.fromkeys(monitor.chronology_file for monitor in installation.monitors.values())
+    return _Inputs(revision, clock.this_month(), tuple(map(_version, filter(None, files))))
+
+
+def _version(file: Path) -> tuple[int, bytes] | None:
+    try:
+        return file.stat().st_mtime_ns, file.read_bytes()
+    except OSError:
+        return None

@@ -17,6 +17,7 @@ def routes(installation: Installation) -> APIRouter:
     router = APIRouter(prefix="/v1", tags=["Early readings"], responses=problems(404, 422, 503))
 
     @router.get("/early")
+    @installation.database.one_revision()
     def get_early(monitor: MonitorName = None, as_of: AsOf = None) -> Early:
         """The newest vintage with fresher releases put in. 404 while none is newer than it."""
         record = snapshot(installation, monitor, as_of)
@@ -27,6 +28,7 @@ def routes(installation: Installation) -> APIRouter:
         raise NotFoundError(f"no early reading is newer than vintage {record.vintage}{hint}")
 
     @router.get("/early/history")
+    @installation.database.one_revision()
     def get_early_history(monitor: MonitorName = None, as_of: AsOf = None) -> EarlyHistory:
         """Every early reading that has been made, with its time, inputs and drivers."""
         return early_history(installation.database, snapshot(installation, monitor, as_of))

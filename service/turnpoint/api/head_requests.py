@@ -3,7 +3,7 @@
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 
-class Bodiless:
+class HeadAndNotModified:
     """The layers below see a plain GET, so the headers are the same in every case."""
 
     def __init__(self, app: ASGIApp) -> None:

@@ -19,6 +19,7 @@ def routes(installation: Installation) -> APIRouter:
     router = APIRouter(prefix="/v1", tags=["Provenance"], responses=problems(404, 422, 503))
 
     @router.get("/monitors")
+    @installation.database.one_revision()
     def list_monitors(as_of: AsOf = None) -> provenance.Monitors:
         """The monitors, the default first, each with its recipe and chronology."""
         return provenance.monitors(installation, as_of)

@@ -31,6 +31,7 @@ def routes(installation: Installation) -> APIRouter:
         response_model=Path,
         responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}},
     )
+    @installation.database.one_revision()
     def get_history(
         monitor: MonitorName = None,
         view: Annotated[View, Query(description="First readings, or a latest path.")] = "first",
@@ -50,6 +51,7 @@ def routes(installation: Installation) -> APIRouter:
         return turning_points(snapshot(installation, monitor, as_of))
 
     @router.get("/drivers")
+    @installation.database.one_revision()
     def get_drivers(monitor: MonitorName = None, as_of: AsOf = None) -> Drivers:
         """Each series' and group's share of the newest log-odds, and why they changed."""
         return drivers(installation.database, snapshot(installation, monitor, as_of))

@@ -2,8 +2,10 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Hashable, Iterator
 from pathlib import Path
+from typing import Any, TypeVar, TypeVarTuple
 
 from sqlalchemy import Connection, select, update
 from sqlalchemy.exc import DBAPIError
@@ -14,6 +16,16 @@ from turnpoint.store.deadlines import Deadlines
 from turnpoint.store.failures import Kind, classify
 from turnpoint.store.tables import revision
 
+_Result = TypeVar("_Result")
+_Arguments = TypeVarTuple("_Arguments")
+
+
+class _Held(threading.local):
+    """The transaction that `one_revision` holds open in this thread."""
+
+    connection: Connection | None = None
+    revision = 0
+
 
 class Database:
     def __init__(
@@ -23,8 +35,8 @@ class Database:
         self.deadlines = deadlines or Deadlines()
         self.file: Path | None = None
         """SQLite's file; None on Postgres."""
-        self.changes = 0
-        """How often this process has changed the record."""
+        self._held = _Held()
+        self._kept: tuple[int | None, dict[Hashable, Any]] = None, {}
         if urls.is_postgres(url):
             from turnpoint.store import postgres  # its driver is slow to load
 
@@ -45,7 +57,10 @@ class Database:
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[Connection]:
-        """One snapshot, so that an answer never mixes two states of the record."""
+        """A transaction that sees one state of the record, whatever is written meanwhile."""
+        if self._held.connection:
+            yield self._held.connection
+            return
         steady = sqlite.steady(self.file) if self.file else contextlib.nullcontext()
         with steady, self.engine.connect() as connection:
             if self.file:
@@ -53,6 +68,37 @@ class Database:
             else:
                 connection.execution_options(isolation_level="REPEATABLE READ")
             yield connection
+
+    @contextlib.contextmanager
+    def one_revision(self) -> Iterator[Connection]:
+        """Within it, this thread's calls of `reading` share a transaction, so that an answer made
+        from several reads never mixes two states of the record. It can decorate a function."""
+        if self._held.connection:
+            yield self._held.connection
+            return
+        with self.reading() as connection:
+            self._held.revision, self._held.connection = revision_in(connection), connection
+            try:
+                yield connection
+            finally:
+                self._held.connection = None
+
+    def kept(
+        self, query: Callable[[Connection, *_Arguments], _Result], *arguments: *_Arguments
+    ) -> _Result:
+        """The query's result, which is shared, unaltered, until the record's revision changes.
+
+        The query must read only what `recording` writes. Only one revision's results are held, so
+        memory is bounded as long as the arguments come from the record and not from a client.
+        """
+        with self.one_revision() as connection:
+            number, results = self._kept
+            if number != self._held.revision:
+                self._kept = _, results = self._held.revision, {}
+            if (query, arguments) not in results:
+                results[query, arguments] = query(connection, *arguments)
+            result: _Result = results[query, arguments]
+        return result
 
     def writing(self) -> contextlib.AbstractContextManager[Connection]:
         """For bookkeeping: jobs, deliveries and signs of life."""
@@ -64,7 +110,6 @@ class Database:
         with self._transaction(idle=self.deadlines.lease) as connection:
             connection.execute(update(revision).values(number=revision.c.number + 1))
             yield connection
-        self.changes += 1
 
     def revision(self) -> int:
         with self.engine.connect() as connection:

@@ -1,35 +1,59 @@
 """A monitor's history as it is stored: its readings, its live calls and the state before them."""
 
+from dataclasses import dataclass, replace
+
 from sqlalchemy import Connection, delete, insert, select, update
 
 from regimefactor.cycle.rule import State
 from turnpoint.record.history import Call, History, one_per_month
+from turnpoint.record.reading import Reading
 from turnpoint.store import readings
 from turnpoint.store.tables import calls, initial_states, runs
 
 
-def load(connection: Connection, monitor: str, as_of: str | None = None) -> History:
-    """What the vintages up to ``as_of`` show."""
+@dataclass(frozen=True)
+class StoredHistory:
+    """All of a monitor's rows. Its history as of any vintage follows from them alone."""
+
+    readings: list[Reading]
+    """In the order made, those that no longer count included."""
+    calls: list[Call]
+    initial: State
+
+    def as_of(self, vintage: str | None) -> History:
+        """What the vintages up to this one show, or all of them."""
+        counting = one_per_month(r for r in self.readings if r.vintage <= (vintage or "9"))
+        live = {reading.month: reading for reading in counting if reading.basis == "live"}
+        live_calls = []
+        for call in self.calls:
+            reading, stands = call.reading, call.retracted_by is None
+            # A call outlives its reading if another vintage takes over the month and agrees.
+            if stands and live.get(call.month, reading).vintage != reading.vintage:
+                reading = live[call.month]
+            if not vintage or (reading.vintage <= vintage and (not stands or call.month in live)):
+                live_calls.append(replace(call, reading=reading))
+        return History(counting, self.initial, live_calls)
+
+
+def stored(connection: Connection, monitor: str) -> StoredHistory:
     made = readings.of_monitor(connection, monitor)
     by_id = {reading.id: reading for reading in made}
-    counting = one_per_month(reading for reading in made if reading.vintage <= (as_of or "9"))
-    live = {reading.month: reading for reading in counting if reading.basis == "live"}
     query = (
         select(calls.c.id, calls.c.state, calls.c.reading_id, runs.c.vintage)
         .outerjoin(runs, runs.c.id == calls.c.retracted_by)
         .where(calls.c.monitor == monitor)
         .order_by(calls.c.id)
     )
-    live_calls = []
-    for row in connection.execute(query):
-        reading = by_id[row.reading_id]
-        # A call outlives its reading if another vintage takes over the month and agrees.
-        if row.vintage is None and live.get(reading.month, reading).vintage != reading.vintage:
-            reading = live[reading.month]
-        if as_of is None or (reading.vintage <= as_of and (row.vintage or reading.month in live)):
-            live_calls.append(Call(row.state, reading, id=row.id, retracted_by=row.vintage))
+    live_calls = [
+        Call(row.state, by_id[row.reading_id], id=row.id, retracted_by=row.vintage)
+        for row in connection.execute(query)
+    ]
     initial = connection.scalar(select(initial_states.c.state).filter_by(monitor=monitor))
-    return History(counting, initial or "expansion", live_calls)
+    return StoredHistory(made, live_calls, initial or "expansion")
+
+
+def load(connection: Connection, monitor: str) -> History:
+    return stored(connection, monitor).as_of(None)
 
 
 def set_initial_state(connection: Connection, monitor: str, state: State) -> None:
