@@ -2,19 +2,22 @@
 
 TCP's keep-alives notice a machine that has vanished. They do not notice a proxy that stops
 forwarding and keeps its sockets open, so each end also keeps time for itself.
+
+Nothing is set or prepared for longer than a transaction, because a pooler may then hand the
+server's session to another program.
 """
 
 import contextlib
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import psycopg
 from psycopg.abc import PQGen
 from psycopg.conninfo import make_conninfo
 from psycopg.errors import ConnectionTimeout, InsufficientPrivilege
-from sqlalchemy import Engine, create_engine, event
+from sqlalchemy import Connection, Engine, create_engine, event
 from sqlalchemy.exc import InvalidatePoolError
 
 from turnpoint.store.deadlines import Deadlines
@@ -30,7 +33,7 @@ _DEFAULTS = {
 }
 # A setting that this server's version lacks is passed over.
 _CONFIGURE = """
-    SELECT pg_backend_pid(), count(set_config(name, value, false))
+    SELECT pg_backend_pid(), count(set_config(name, value, true))
     FROM unnest(%s::text[], %s::text[]) AS given (name, value)
     WHERE current_setting(name, true) IS NOT NULL
 """
@@ -40,13 +43,13 @@ _IS_WORKING = """
         wait_event_type IS DISTINCT FROM 'Client' OR state_change > now() - interval '1 s' * %s)
 """
 # None of the server's own timeouts ends a session that has half received a statement or half sent
-# an answer, and such a session keeps its locks.
+# an answer, and such a session keeps its locks. An idle one may have been given up unheard.
 _END_STALLED = """
     SELECT pg_terminate_backend(pid) FROM pg_stat_activity
     WHERE datname = current_database() AND usename = session_user
     AND application_name = current_setting('application_name')
-    AND state = 'active' AND wait_event_type = 'Client'
-    AND state_change < now() - interval '1 s' * %s
+    AND wait_event_type = 'Client'
+    AND state_change < now() - interval '1 s' * CASE state WHEN 'active' THEN %s ELSE %s END
 """
 
 
@@ -91,19 +94,27 @@ def open_engine(parameters: dict[str, str], deadlines: Deadlines) -> Engine:
         hide_parameters=True,
     )
     swept = time.monotonic()
+    settings = {
+        "statement_timeout": round(1000 * deadlines.statement),
+        "idle_in_transaction_session_timeout": round(1000 * deadlines.send),
+        "transaction_timeout": 0,  # a named lock is one long transaction
+        "extra_float_digits": 3,
+    }
+    names_and_values = (list(settings), [str(value) for value in settings.values()])
 
     @event.listens_for(engine, "do_connect")
     def connect(_: object, __: object, ___: object, options: dict[str, Any]) -> _Watched:
-        connection = _Watched.connect(address, autocommit=True, context=options.get("context"))
+        context = options.get("context")
+        connection = _Watched.connect(address, prepare_threshold=None, context=context)
         connection.patience = deadlines.silence
-        try:
-            process = _configure(connection, deadlines)
-        except BaseException:
-            connection.close()
-            raise
-        connection.is_working = partial(_is_working, address, process, deadlines)
-        connection.autocommit = False
         return connection
+
+    @event.listens_for(engine, "begin")
+    def configure(connection: Connection) -> None:
+        """Set the server's side of the deadlines, and learn which of its processes is ours."""
+        watched = cast(_Watched, connection.connection.dbapi_connection)
+        process = connection.exec_driver_sql(_CONFIGURE, names_and_values).scalar_one()
+        watched.is_working = partial(_is_working, address, process, deadlines)
 
     @event.listens_for(engine, "checkout")
     def check(connection: _Watched, *_: object) -> None:
@@ -116,7 +127,7 @@ def open_engine(parameters: dict[str, str], deadlines: Deadlines) -> Engine:
             if time.monotonic() - swept > deadlines.renewal:
                 swept = time.monotonic()
                 with contextlib.suppress(InsufficientPrivilege):
-                    connection.execute(_END_STALLED, [deadlines.lease])
+                    connection.execute(_END_STALLED, [deadlines.lease, deadlines.bulk])
             connection.autocommit = False
         except psycopg.Error as error:
             # The other kept connections took the same path, and each would cost the same wait.
@@ -124,24 +135,6 @@ def open_engine(parameters: dict[str, str], deadlines: Deadlines) -> Engine:
         connection.patience, connection.is_working = usual
 
     return engine
-
-
-def _configure(connection: _Watched, deadlines: Deadlines) -> int:
-    """Set the server's side of the deadlines. Returns the id of the session's process."""
-    settings = {
-        "tcp_keepalives_idle": 30,
-        "tcp_keepalives_interval": 10,
-        "tcp_keepalives_count": 3,
-        "statement_timeout": round(1000 * deadlines.statement),
-        "idle_in_transaction_session_timeout": round(1000 * deadlines.send),
-        # A named lock is one long transaction.
-        "transaction_timeout": 0,
-        # A kept connection is given up silently, so the server must drop its end by itself.
-        "idle_session_timeout": round(1000 * deadlines.bulk),
-        "extra_float_digits": 3,
-    }
-    values = [list(settings), [str(value) for value in settings.values()]]
-    return int(connection.execute(_CONFIGURE, values).fetchall()[0][0])
 
 
 def _is_working(address: str, process: int, deadlines: Deadlines) -> bool:
