@@ -7,7 +7,7 @@ import pytest
 from regimefactor.cycle.months import between, month_of
 from turnpoint.economies import ECONOMIES, economy_named
 from turnpoint.errors import InputError
-from turnpoint.sources.publishers import lcdma
+from turnpoint.sources.publishers import ea_md_qd, lcdma
 
 each_economy = pytest.mark.parametrize("economy", ECONOMIES.values(), ids=ECONOMIES)
 
@@ -29,6 +29,7 @@ def test_an_economy_describes_its_series_and_is_named_by_its_data_set(economy):
 
 def test_canada_uses_the_series_that_its_reader_checks():
     assert ECONOMIES["canada"].series == lcdma.REAL_ACTIVITY
+    assert ECONOMIES["euro-area"].series == tuple(f"{s}_EA" for s in ea_md_qd.REAL_ACTIVITY)
 
 
 def test_an_unknown_economy_is_refused_with_the_choices():

@@ -83,13 +83,11 @@ def test_a_database_remembers_its_economy_and_refuses_anothers(tmp_path, databas
             world.restart(economy="us")
 
 
-def test_an_empty_database_can_change_its_economy_and_needs_a_source(tmp_path, monkeypatch):
-    monkeypatch.delenv("TURNPOINT_SOURCE")
+def test_an_empty_database_can_change_its_economy():
     for economy in ("euro-area", "canada"):
         with Installation.open(Settings(economy=economy)) as installation:
+            assert installation.economy.name == economy
             assert list(installation.monitors) == ["coincident", "anchored"]
-            with pytest.raises(InputError, match=r"no fixed address.*--source"):
-                installation.source()
 
 
 def test_a_command_for_the_us_names_the_economy_of_the_file(tmp_path, turnpoint):

@@ -1,6 +1,7 @@
 import pytest
 
-from turnpoint.files.labels import is_reissue, label_from_name
+from turnpoint.files.labels import is_reissue
+from turnpoint.sources.publishers.recognition import label_of
 
 
 @pytest.mark.parametrize(
@@ -21,6 +22,7 @@ from turnpoint.files.labels import is_reissue, label_from_name
         ("lcdma_sept_2025 (1).zip", "2025-09"),
         ("EA-MD-QD-2026-04.zip", "2026-04"),
         ("EA-MD-QD-05-2025", "2025-05"),
+        ("LCDMA_Q_March_2026.zip", None),
         ("expenses_March_2026.csv", None),
         ("current.csv", None),
         ("2020-04/current.csv", None),
@@ -31,7 +33,7 @@ from turnpoint.files.labels import is_reissue, label_from_name
     ],
 )
 def test_label_from_name(name, label):
-    assert label_from_name(name) == label
+    assert label_of(name) == label
 
 
 def test_is_reissue():

@@ -11,7 +11,8 @@ from turnpoint.errors import InputError, TooLargeError
 from turnpoint.files import tables as reader
 from turnpoint.sources import limits
 from turnpoint.sources.checks import check_vintage
-from turnpoint.sources.publishers.data_sets import EA_MD_QD, LCDMA, ea_md_qd_of
+from turnpoint.sources.locations import open_source
+from turnpoint.sources.publishers.data_sets import EA_MD_QD, LCDMA
 from turnpoint.sources.publishers.reading import data_set_of, read_table, read_vintage
 
 LABEL = "2020-06"
@@ -37,7 +38,7 @@ def ea_with(sheet, row, column, value):
 def test_lcdma_gives_its_levels_from_1976_with_their_codes(data):
     vintage = read_vintage(data, "upload")
     pd.testing.assert_frame_equal(vintage.frame, made.lcdma_levels(LABEL)["1976-01":])
-    assert (vintage.label, vintage.codes) == (LABEL, made.LCDMA_CODES)
+    assert (vintage.label, vintage.codes, vintage.warnings) == (LABEL, made.LCDMA_CODES, ())
     assert (data_set_of(vintage), vintage.series) == (LCDMA, made.CANADA.series)
     assert read_table(data, "upload").codes == made.LCDMA_CODES
 
@@ -63,14 +64,14 @@ def test_a_workbook_gives_its_monthly_series_with_translated_codes():
     assert read_vintage(made.ea_zip(LABEL), "upload").frame.equals(vintage.frame)
 
 
-@pytest.mark.parametrize(("theirs", "ours"), [(1, 4), (2, 5), (3, 6), (4, 1), (5, 2)])
+@pytest.mark.parametrize(("theirs", "ours"), [(1, 4), (2, 5), (3, 6), (4, 1), (5, 2), (6, 3)])
 def test_each_of_a_workbooks_codes_is_translated(theirs, ours):
     assert read_table(ea_with("info", 2, 2, theirs), "a.xlsx").codes["HICPOV_EA"] == ours
 
 
 def test_a_member_countrys_workbook_brings_its_own_series():
     vintage = read_vintage(made.ea_workbook(LABEL, "ES"), "EAdata.xlsx")
-    assert data_set_of(vintage) == ea_md_qd_of("ES") != EA_MD_QD
+    assert data_set_of(vintage) == EA_MD_QD.of_country("ES") != EA_MD_QD
     assert len(vintage.series) == 25
     assert all(made.EURO_AREA.describe(name) for name in vintage.series)
 
@@ -121,7 +122,7 @@ def zeroed():
         (lambda: made.ea_workbook(LABEL), "EAdata_2020-05.xlsx", "not out before 2020-06"),
         (lambda: as_xlsx(**{"data": made.ea_sheets(LABEL)["data"]}), "a.xlsx", "'info'"),
         (lambda: ea_with("info", 0, 2, "TR"), "EAdata.xlsx", "no column .*TR1"),
-        (lambda: ea_with("info", 2, 2, 8), "EAdata.xlsx", "'HICPOV_EA' the code '8'"),
+        (lambda: ea_with("info", 4, 2, 8), "EAdata.xlsx", "'UNETOT_EA' the code '8'"),
         (lambda: ea_with("data", 9, 5, "12..5"), "EAdata.xlsx", "row 10, column 6"),
     ],
 )
@@ -145,3 +146,32 @@ def test_quarterly_gdp_is_carried_beside_the_monthly_series():
     assert vintage.quarterly.index.equals(vintage.frame.index)
     assert "GDP_EA" not in vintage.frame
     assert read_vintage(LEVELS, "upload").quarterly.columns.empty
+
+
+@pytest.mark.parametrize("code", [0, 2.5, None, "n/a"])
+@pytest.mark.parametrize("kind", ["N", "R"])
+def test_an_unknown_code_on_an_unused_series_costs_only_that_series(code, kind):
+    sheets = made.ea_sheets(LABEL)
+    sheets["info"][2][2], sheets["info"][2][5] = code, kind
+    vintage, whole = (read_vintage(d, "a") for d in (as_xlsx(**sheets), made.ea_workbook(LABEL)))
+    pd.testing.assert_frame_equal(vintage.frame, whole.frame.drop(columns="HICPOV_EA"))
+    assert (vintage.label, vintage.series) == (LABEL, whole.series)
+    assert set(vintage.codes) == set(vintage.frame)
+    assert "no known code for HICPOV_EA" in vintage.warnings[0].replace("'", "")
+
+
+@pytest.mark.parametrize("word", ["Transform:", "transform", "tcode", "TCODE", "Codes"])
+@pytest.mark.parametrize("form", ["csv", "xlsx", "zip"])
+@pytest.mark.parametrize("names", [("GDP_new", "EMP_CAN"), ("IPMN_EA", "UNETOT_EA")])
+def test_a_users_own_codes_stand_whoevers_names_the_series_have(tmp_path, word, form, names):
+    levels = made.lcdma_levels(LABEL).loc["2010-01":"2020-03", ["GDP_new", "EMP_CAN"]]
+    rows = [["Date", *names], [word, 6, 2], *([f"{m}-01", *row] for m, *row in levels.itertuples())]
+    text = "".join(",".join(map(str, row)) + "\n" for row in rows).encode()
+    beside = {"CAN_MD.csv": text, "Table_can_md.xlsx": FILES["Table_can_md.xlsx"]}
+    data = {"csv": text, "xlsx": as_xlsx(data=rows), "zip": zipped(beside)}[form]
+    vintage = read_vintage(data, "mine")
+    assert vintage.codes == read_table(data, "mine").codes == dict(zip(names, (6, 2), strict=True))
+    assert data_set_of(vintage) is None
+    if form != "zip":  # nor is it turned away as another economy's file
+        (tmp_path / f"mine.{form}").write_bytes(data)
+        assert [offer.read() for offer in open_source(str(tmp_path)).offers()] == [data]

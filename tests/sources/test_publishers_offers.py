@@ -11,7 +11,7 @@ from tests.support.panels import panel_csv
 from tests.support.site import HTML, FakeSite, zipped
 from turnpoint.errors import SourceError
 from turnpoint.sources.locations import open_source
-from turnpoint.sources.publishers.data_sets import EA_MD_QD, FRED_MD, LCDMA, ea_md_qd_of
+from turnpoint.sources.publishers.data_sets import EA_MD_QD, FRED_MD, LCDMA
 from turnpoint.sources.publishers.reading import data_set_of, read_vintage
 
 LABELS = ["2020-05", "2020-06"]
@@ -88,7 +88,7 @@ def test_a_lone_workbook_is_always_offered(tmp_path):
     lay_out(tmp_path, {"ESdata.xlsx": made.ea_workbook(LABELS[0], "ES")})
     for wanted in (EA_MD_QD, FRED_MD):
         (offer,) = open_source(str(tmp_path / "ESdata.xlsx"), wanted).offers()
-        assert data_set_of(read_vintage(offer.read(), offer.name)) == ea_md_qd_of("ES")
+        assert data_set_of(read_vintage(offer.read(), offer.name)) == EA_MD_QD.of_country("ES")
     with pytest.raises(SourceError, match="no --economy stands for EA-MD-QD's country ES"):
         open_source(str(tmp_path), EA_MD_QD).offers()
 
@@ -145,9 +145,10 @@ def test_only_the_zips_that_are_needed_are_downloaded():
     labels = [f"2020-0{month}" for month in range(1, 7)]
     zips = {f"{made.lcdma_name(label)}.zip": zipped({"CAN_MD.csv": b"1"}) for label in labels}
     with FakeSite() as site, open_source(page_of(site, zips), LCDMA) as source:
-        assert source.offers("2020-05", held=labels) == []
+        assert source.offers(held=labels) == []
         assert site.paths == ["/data.html"]
-        assert [offer.label for offer in source.offers("2020-05", held=labels[:5])] == labels[5:]
+        assert [offer.label for offer in source.offers(held=labels[:5])] == labels[5:]
+        assert [offer.label for offer in source.offers("2020-01", held=labels)] == labels[4:]
         assert [offer.label for offer in source.newest()] == labels[3:]
         assert sum(path.endswith(".zip") for path in site.paths) == 3
 
@@ -155,6 +156,8 @@ def test_only_the_zips_that_are_needed_are_downloaded():
 def test_a_broken_link_hides_no_other_release():
     zips = {"LCDMA_May_2020.zip": made.lcdma_zip(LABELS[0]), "LCDMA_June_2020.zip": b"PK cut"}
     with FakeSite() as site, open_source(page_of(site, zips), LCDMA) as source:
-        assert [offer.label for offer in source.newest()] == LABELS[:1]
+        faults = []
+        assert [offer.label for offer in source.newest(faults.append)] == LABELS[:1]
+        assert len(faults) == 1
         with pytest.raises(SourceError, match=r"June_2020\.zip is not a zip"):
             source.offers(LABELS[1])

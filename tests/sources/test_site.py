@@ -9,10 +9,10 @@ import pytest
 from tests.support.loopback import Reply
 from tests.support.panels import panel_csv
 from tests.support.site import FOLDER, HTML, MONTHLY, NOT_OUT, PAGE, FakeSite, zipped
+from turnpoint import clock
 from turnpoint.errors import SourceError
 from turnpoint.sources.base import FRED_MD_PAGE
 from turnpoint.sources.locations import open_source
-from turnpoint.sources.site import SiteSource
 
 YEAR = [f"2025-{month:02d}" for month in range(1, 13)]
 RECENT = ["2026-01", "2026-02", "2026-03", "2026-04"]
@@ -26,8 +26,9 @@ def site():
 
 
 @pytest.fixture
-def source(site):
-    with SiteSource(site.url, this_month="2026-05") as opened:
+def source(site, monkeypatch):
+    monkeypatch.setattr(clock, "this_month", lambda: "2026-05")
+    with open_source(site.url) as opened:
         yield opened
 
 
@@ -153,11 +154,10 @@ def test_names_are_guessed_when_the_page_has_moved_or_lost_its_links(site, sourc
     for label in RECENT:
         site.publish(label, label.encode())
     site.publish("2026-03", b"mended", reissue=True)
-    assert [offer.read() for offer in source.offers("2026-03")] == [
-        b"2026-03",
-        b"mended",
-        b"2026-04",
-    ]
+    faults = []
+    offers = source.offers("2026-03", on_fault=faults.append)
+    assert [offer.read() for offer in offers] == [b"2026-03", b"mended", b"2026-04"]
+    assert len(faults) == (page.status == 200)
     assert labels(source.newest()) == ["2026-02", "2026-03", "2026-03", "2026-04"]
     if page.status == 404:
         assert source.offers("2026-05") == []

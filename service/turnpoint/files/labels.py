@@ -12,13 +12,6 @@ _LABEL = re.compile(
 )
 _REISSUE = re.compile(rf"(?<![a-z]){_REVISED}(?![a-z])")
 
-# Not from `calendar`, whose names follow the locale.
-_MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_LCDMA = re.compile(rf"lcdma[-_ ]({'|'.join(_MONTH_NAMES)})[a-z]*[-_ ]?{_YEAR}(?!\d)")
-_EA_MD_QD = re.compile(
-    rf"ea[-_ ]?md[-_ ]?qd[-_ ](?:{_YEAR}[-_.]{_MONTH}|{_MONTH}[-_.]{_YEAR})(?!\d)"
-)
-
 
 def label_from_name(name: str) -> str | None:
     """``YYYY-MM`` from names such as ``2026-03-md.csv`` or ``FRED-MD_2024m03.csv``.
@@ -29,16 +22,7 @@ def label_from_name(name: str) -> str | None:
     labels = {
         f"{year}-{int(padded or bare):02d}" for year, padded, bare in _LABEL.findall(_base(name))
     }
-    return labels.pop() if len(labels) == 1 else release_label(name)
-
-
-def release_label(name: str) -> str | None:
-    """The month of a zip or folder named as ``LCDMA_March_2026`` or ``EA-MD-QD-2026-04`` is."""
-    if found := _LCDMA.match(_base(name)):
-        return f"{found[2]}-{_MONTH_NAMES.index(found[1]) + 1:02d}"
-    if found := _EA_MD_QD.match(_base(name)):
-        return f"{found[1] or found[4]}-{found[2] or found[3]}"
-    return None
+    return labels.pop() if len(labels) == 1 else None
 
 
 def is_reissue(name: str) -> bool:

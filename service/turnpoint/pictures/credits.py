@@ -8,10 +8,11 @@ from turnpoint.errors import SourceError
 from turnpoint.pipeline.screening import by_label, sound
 from turnpoint.record.snapshot import Snapshot
 from turnpoint.runtime.logs import printable
+from turnpoint.sources.disk import is_archive
 from turnpoint.sources.locations import open_source
-from turnpoint.sources.publishers.data_sets import FRED_MD, DataSet, named_data_set
+from turnpoint.sources.publishers.data_sets import FRED_MD, DataSet
 from turnpoint.sources.publishers.reading import data_set_of
-from turnpoint.sources.publishers.recognition import apparent_data_set, is_archive
+from turnpoint.sources.publishers.recognition import apparent_data_set, named_data_set
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,10 @@ OnFault = Callable[[SourceError], None]
 """Told of a part of a source that fails, while the rest is still offered."""
 
 
+def raise_fault(fault: SourceError) -> None:
+    raise fault
+
+
 @dataclass(frozen=True)
 class Offer:
     """One file at a source. It can be pickled, and read for as long as its source is open."""
@@ -38,7 +42,9 @@ class Offer:
         return self.load()
 
     def excused(self, on_fault: OnFault) -> Self:
-        """For this process only: a SourceError is reported, and the file counts as not out."""
+        """A copy that reports a failed download and gives None. It cannot be pickled."""
+        if on_fault is raise_fault:
+            return self
 
         def load() -> bytes | None:
             try:
@@ -63,20 +69,20 @@ class Source(ABC):
         since: str | None = None,
         *,
         held: Collection[str] = (),
-        on_fault: OnFault | None = None,
+        on_fault: OnFault = raise_fault,
     ) -> list[Offer]:
         """The files labelled `since` or later, oldest first, a re-issue after its original.
 
-        `held` names labels the caller has already: no archive is downloaded for their sake.
+        `held` names labels the caller has already: no old archive is downloaded for them.
         Raises SourceError when the source is unreachable, missing or has no vintage at all.
         A fault that leaves other files to offer, such as a dead link to an archive that is needed,
-        goes to `on_fault`, and is raised if there is none.
+        goes to `on_fault`.
         """
 
-    def newest(self, on_fault: OnFault | None = None) -> list[Offer]:
+    def newest(self, on_fault: OnFault = raise_fault) -> list[Offer]:
         """The offers of the newest few labels, in the order of `offers`.
 
-        With `on_fault`, a link that fails is reported there and makes way for an older one.
+        A link that fails is reported to `on_fault`, and makes way for an older one.
         """
         return newest_of(self.offers(on_fault=on_fault))
 

@@ -1,27 +1,24 @@
-"""Offers from files on disk, downloaded ones too: plain files and the members of zips."""
+"""Files on disk, downloaded ones too, and the members of zips. Every read is bounded."""
 
 import io
-import logging
-import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from turnpoint.errors import InputError, SourceError, TurnpointError
-from turnpoint.files.labels import label_from_name
-from turnpoint.files.tables import read_vintage
+from turnpoint.errors import InputError, SourceError
 from turnpoint.sources import limits
 from turnpoint.sources.base import Offer
-from turnpoint.sources.checks import check_vintage
-from turnpoint.sources.names import is_ignored, is_plain, is_table
+from turnpoint.sources.names import is_ignored, is_table
 
-log = logging.getLogger(__name__)
-
-_HEADER_WORDS = re.compile(rb"sasdate|transform:", re.IGNORECASE)
-_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError)
+_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
+# zipfile bounds the output of these two alone, should a member's stated size be a lie.
+_BOUNDED = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+# A workbook keeps its text in a shared list, or in the sheets themselves.
+_TEXT_PARTS = ("xl/sharedStrings.xml", "xl/worksheets/sheet1.xml", "xl/worksheets/sheet2.xml")
+_PART_BYTES = 65_536
 
 
 @dataclass(frozen=True)
@@ -61,42 +58,28 @@ def zip_members(zipped: Path | bytes, origin: str) -> list[Candidate]:
     return found
 
 
-def offers_among(candidates: Iterable[Candidate]) -> list[Offer]:
-    """The vintages among files that may be anything.
-
-    A file named or headed like a vintage is offered unread, so that a damaged one is refused on
-    the record. Any other must prove to be one, and an undated file yields to a dated one.
-    """
-    dated: list[Offer] = []
-    undated: list[Offer] = []
-    for candidate in candidates:
-        label = label_from_name(candidate.name)
-        try:
-            if label and (
-                is_plain(candidate.name) or _HEADER_WORDS.search(candidate.load()[:8192])
-            ):
-                dated.append(candidate.offer(label))
-                continue
-            vintage = read_vintage(candidate.load(), candidate.name)
-            check_vintage(vintage, None)
-        except TurnpointError as error:
-            log.info("ignoring %s: %s", candidate.origin, error)
-        else:
-            (dated if label else undated).append(candidate.offer(vintage.label))
-    labels = {offer.label for offer in dated}
-    return dated + [offer for offer in undated if offer.label not in labels]
-
-
 def unreadable(origin: str, error: OSError) -> SourceError:
     return SourceError(f"cannot read {origin}: {error.strerror or type(error).__name__}")
 
 
-def is_workbook(path: Path) -> bool:
+def is_archive(zipped: Path | bytes) -> bool:
+    """Whether it is a zip of files. A workbook is a zip too, and is told by its own members."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            return "[Content_Types].xml" in archive.namelist()
-    except _DAMAGED:
+        with _opened(zipped) as archive:
+            return {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
+    except (*_DAMAGED, OSError):
         return False
+
+
+def workbook_text(data: bytes) -> bytes:
+    """The start of a workbook's text, at far less cost than reading it. Empty if it is damaged."""
+    try:
+        with _opened(data) as archive:
+            parts = [archive.getinfo(name) for name in _TEXT_PARTS if name in archive.namelist()]
+            bounded = (part for part in parts if part.compress_type in _BOUNDED)
+            return b"".join(archive.open(part).read(_PART_BYTES) for part in bounded)
+    except (*_DAMAGED, OSError):
+        return b""
 
 
 def _read_file(path: Path, origin: str) -> bytes:
@@ -120,8 +103,7 @@ def _unpack(zipped: Path | bytes, member: str, origin: str) -> bytes:
             limits.check_size(info.file_size, limits.MAX_FILE_BYTES, f"{origin}, unpacked,")
             if info.flag_bits & 1:
                 raise InputError(f"{origin} is encrypted")
-            # zipfile bounds the output of these two alone, should the stated size be a lie.
-            if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            if info.compress_type not in _BOUNDED:
                 raise InputError(f"{origin} has an unusual compression: zip it with deflate")
             with archive.open(info) as file:
                 return file.read(info.file_size + 1)

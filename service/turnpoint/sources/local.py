@@ -1,18 +1,15 @@
 """A folder, a zip or one file on this machine."""
 
-import logging
 import os
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from turnpoint.errors import SourceError
 from turnpoint.sources import disk as files
-from turnpoint.sources.base import Offer, OnFault, Source, in_order
+from turnpoint.sources.base import Offer, OnFault, Source, in_order, raise_fault
 from turnpoint.sources.names import is_ignored, is_table, is_zip
 from turnpoint.sources.publishers.data_sets import FRED_MD, DataSet
-from turnpoint.sources.publishers.offers import offers_in_file, search
-
-log = logging.getLogger(__name__)
+from turnpoint.sources.search import offers_in_file, search
 
 
 class LocalSource(Source):
@@ -31,7 +28,7 @@ class LocalSource(Source):
         since: str | None = None,
         *,
         held: Collection[str] = (),
-        on_fault: OnFault | None = None,
+        on_fault: OnFault = raise_fault,
     ) -> list[Offer]:
         try:
             if self._path.is_dir():
@@ -60,11 +57,7 @@ class LocalSource(Source):
                     troubles.append(error)
         found = search(candidates, self._data_set)
         found.troubles += troubles
-        if not found.offers:
-            raise found.failure(self.location)
-        for trouble in found.troubles:
-            log.warning("skipped: %s", trouble)
-        return found.offers
+        return found.result(self.location)
 
 
 def _files_under(root: Path, troubles: list[SourceError]) -> Iterator[Path]:

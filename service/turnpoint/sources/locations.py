@@ -25,7 +25,7 @@ def open_source(location: str, data_set: DataSet = FRED_MD, user_agent: str = US
         case "http" | "https":
             from turnpoint.sources.site import SiteSource  # httpx is slow to import
 
-            return SiteSource(location.strip(), data_set, user_agent=user_agent)
+            return SiteSource(location.strip(), data_set, user_agent)
         case "file":
             return LocalSource(Path(url2pathname(urlsplit(location.strip()).path)), data_set)
         case other:

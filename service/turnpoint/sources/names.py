@@ -3,15 +3,15 @@
 import re
 from pathlib import PurePosixPath
 
-TABLE_SUFFIXES = frozenset({".csv", ".tsv", ".txt", ".xlsx", ".xlsm"})
+TABLE_SUFFIXES = frozenset({".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"})
 
-# FRED-QD is published beside FRED-MD, under the same labels. EA-MD-QD holds monthly series too.
-_QUARTERLY = re.compile(r"(?<![a-z])(?<!ea.md.)(quarterly|(fred)?qd)(?![a-z])", re.IGNORECASE)
+# Quarterly files are published beside monthly ones, under the same labels. "MD-QD" holds both.
+_QUARTERLY = re.compile(r"(?<![a-z])(quarterly|(?<!md.)(fred)?qd)(?![a-z])", re.IGNORECASE)
 _PLAIN = re.compile(r"(fred|md|m|rev|vintage|[\W\d_])+", re.IGNORECASE)
 
 
 def is_ignored(name: str) -> bool:
-    """Whether one file or folder name is hidden, an editor's or archiver's litter, or FRED-QD."""
+    """Whether one file or folder name is hidden, an editor's or archiver's litter, or quarterly."""
     return name.startswith((".", "~", "#", "__MACOSX")) or bool(_QUARTERLY.search(name))
 
 

@@ -8,15 +8,15 @@ import httpx
 from turnpoint.errors import SourceError
 from turnpoint.sources import disk as files
 from turnpoint.sources.download import Reply, dead_link, download, shown
-from turnpoint.sources.page import Archive, file_name
+from turnpoint.sources.links import Archive, file_name
 from turnpoint.sources.publishers.data_sets import DataSet
-from turnpoint.sources.publishers.offers import Search, search
+from turnpoint.sources.search import Search, search
 
 
 class SiteFiles:
     def __init__(self, data_set: DataSet, user_agent: str) -> None:
         self.user_agent = user_agent
-        self._data_set = data_set
+        self.data_set = data_set
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         self._archives: dict[str, Search] = {}
 
@@ -44,7 +44,7 @@ class SiteFiles:
             path, reply = self.save(archive.url, may_be_archive=True)
             if reply is None or reply.is_html:
                 raise dead_link(archive.url)
-            self._archives[origin] = search(files.zip_members(path, origin), self._data_set)
+            self._archives[origin] = search(files.zip_members(path, origin), self.data_set)
         return self._archives[origin]
 
     def close(self) -> None:

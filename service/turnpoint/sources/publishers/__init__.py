@@ -1,5 +1,5 @@
-"""The files of LCDMA (Canada) and EA-MD-QD (the euro area and its members), as published.
+"""The data sets whose publishers have a layout of their own.
 
-``reading`` is the way in for a file's bytes, and ``offers`` for the files at a source. Nothing is
-imported here, so that ``data_sets`` stays light enough for the settings.
+To add one, write a module here that defines a ``LAYOUT``, list it in ``data_sets``, and name it in
+its economy's file. Nothing is imported here, so that ``data_sets`` loads without pandas.
 """

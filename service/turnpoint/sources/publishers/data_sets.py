@@ -1,7 +1,6 @@
-"""Which publisher's data a file holds, and for which country."""
+"""The registry of published data sets."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
@@ -10,6 +9,13 @@ class DataSet:
     country: str  # two letters; EA is the euro area
     example: str = field(compare=False)  # of a release's file name
     economy: str | None = field(compare=False)  # as --economy takes it; None if there is none
+    module: str | None = field(default=None, compare=False)
+    """The module in this folder that has its ``LAYOUT``; None if the general reader reads it."""
+    members: tuple[str, ...] = field(default=(), compare=False)
+    """The other countries for which each release holds a file."""
+
+    def of_country(self, country: str) -> "DataSet":
+        return self if country == self.country else replace(self, country=country, economy=None)
 
     @property
     def advice(self) -> str:
@@ -20,21 +26,14 @@ class DataSet:
 
 
 FRED_MD = DataSet("FRED-MD", "US", "2026-03.csv", "us")
-LCDMA = DataSet("LCDMA", "CA", "LCDMA_March_2026.zip", "canada")
-EA_MD_QD = DataSet("EA-MD-QD", "EA", "EA-MD-QD-2026-04.zip", "euro-area")
+LCDMA = DataSet("LCDMA", "CA", "LCDMA_March_2026.zip", "canada", "lcdma")
+EA_MD_QD = DataSet(
+    "EA-MD-QD",
+    "EA",
+    "EA-MD-QD-2026-04.zip",
+    "euro-area",
+    "ea_md_qd",
+    members=("AT", "BE", "DE", "EL", "ES", "FR", "IE", "IT", "NL", "PT"),
+)
 
-
-def ea_md_qd_of(country: str) -> DataSet:
-    if country == EA_MD_QD.country:
-        return EA_MD_QD
-    return DataSet(EA_MD_QD.name, country, f"{country}data.xlsx", None)
-
-
-def named_data_set(name: str) -> DataSet | None:
-    """The data set whose publisher gives this name to a release or to its file of levels."""
-    if re.fullmatch(r"can_md\.csv|lcdma(?![a-z]).*\.zip", name, re.IGNORECASE):
-        return LCDMA
-    if re.fullmatch(r"ea[-_ ]?md[-_ ]?qd.*\.zip", name, re.IGNORECASE):
-        return EA_MD_QD
-    workbook = re.fullmatch(r"(EA|AT|BE|DE|EL|ES|FR|IE|IT|NL|PT)DATA\.XLSX", name.upper())
-    return ea_md_qd_of(workbook[1]) if workbook else None
+DATA_SETS = {data_set.name: data_set for data_set in (FRED_MD, LCDMA, EA_MD_QD)}

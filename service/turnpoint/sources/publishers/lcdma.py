@@ -10,13 +10,18 @@ from regimefactor.cycle.months import shift
 from regimefactor.panel.validate import listed
 from turnpoint.errors import InputError
 from turnpoint.files import tables as reader
-from turnpoint.files.tables.workbook import MAX_CELLS
-from turnpoint.sources.publishers.data_sets import LCDMA
-from turnpoint.sources.publishers.release import NotRawError, Release, last_month, monthly_frame
+from turnpoint.files.tables.bounds import MAX_CELLS
+from turnpoint.sources.publishers.data_sets import LCDMA, DataSet
+from turnpoint.sources.publishers.release import (
+    Layout,
+    NotRawError,
+    Release,
+    last_month,
+    monthly_frame,
+)
 
 LEVELS_FILE = "CAN_MD.csv"
 CODES_FILE = "Table_can_md.xlsx"
-DERIVED_FILES = ("TR_CAN_MD.csv", "balanced_can_md.csv")
 
 #: The national series of output, employment and unemployment, which the monitors use.
 REAL_ACTIVITY = (
@@ -37,20 +42,17 @@ _DIFFERENCES = re.compile(
 )
 
 
-def read_release(data: bytes, name: str, codes_file: bytes | None = None) -> Release:
-    """Every series from 1976 on. Without the table of codes, each gets its usual one."""
-    table = _as_published(data) or reader.read_table(data, name)
-    try:
-        return _release(table, {} if codes_file is None else _read_codes(codes_file))
-    except InputError as error:
-        raise type(error)(f"{name}: {error}") from None
+def _recognise(head: bytes) -> DataSet | None:
+    return LCDMA if b"GDP_new" in head and b"EMP_CAN" in head else None
 
 
-def usual_code(series: str) -> int:
+def _usual_code(series: str) -> int:
     return 1 if _LEVELS.fullmatch(series) else 2 if _DIFFERENCES.fullmatch(series) else 5
 
 
-def _release(table: reader.Table, given: dict[str, int]) -> Release:
+def _read(table: reader.Table, data_set: DataSet, _: bytes, codes_file: bytes | None) -> Release:
+    """Every series from 1976 on. Without the table of codes, each gets its usual one."""
+    given = {} if codes_file is None else _read_codes(codes_file)
     frame, warnings = monthly_frame(table), table.warnings
     frame = frame[frame.index >= FIRST_MONTH]
     series = tuple(name for name in REAL_ACTIVITY if name in frame.columns)
@@ -61,11 +63,11 @@ def _release(table: reader.Table, given: dict[str, int]) -> Release:
     _check_levels(levels)
     if given and (unlisted := [name for name in frame.columns if name not in given]):
         warnings += (f"{CODES_FILE} has no code for {listed(unlisted)}; the usual one was used",)
-    codes = {name: given.get(name) or usual_code(name) for name in frame.columns}
-    # A month's labor survey comes out early in the next, and that month's release holds it.
+    codes = {name: given.get(name) or _usual_code(name) for name in frame.columns}
+    # A month's labour survey comes out early in the next, and that month's release holds it.
     label = shift(last, 1)
     frame = frame[frame.index <= last_month(frame)]
-    return Release(LCDMA, frame, codes, REAL_ACTIVITY, warnings, earliest=label, likely=label)
+    return Release(data_set, frame, codes, REAL_ACTIVITY, warnings, earliest=label, likely=label)
 
 
 def _check_levels(levels: pd.DataFrame) -> None:
@@ -83,7 +85,7 @@ def _check_levels(levels: pd.DataFrame) -> None:
 
 
 def _as_published(data: bytes) -> reader.Table | None:
-    """A quick parse of the 2.5 MB. At any surprise the general reader decides what is meant."""
+    """Parse the 2.5 MB five times as fast as the general reader, which gets any altered file."""
     lines = data.splitlines()
     widths = {line.count(b",") for line in lines}
     is_whole = len(widths) == 1 and data.endswith((b"\n", b",NA"))
@@ -128,3 +130,15 @@ def _read_codes(data: bytes) -> dict[str, int]:
             )
         codes.setdefault(series, int(code))
     return codes
+
+
+LAYOUT = Layout(
+    data_set=LCDMA,
+    release_name=r"lcdma(?![a-z]|[-_ ]q(?![a-z]))",  # LCDMA_Q_March_2026.zip is quarterly
+    data_file=LEVELS_FILE,
+    codes_file=CODES_FILE,
+    by_products=r"table_can_md\.xlsx|(tr|balanced)_can_md\.csv",
+    recognise=_recognise,
+    parse=_as_published,
+    read=_read,
+)

@@ -1,46 +1,46 @@
-"""Any file's bytes as a vintage or a table: a publisher's own way, or else the general reader's."""
+"""Any file's bytes as a vintage or a table, by its publisher's reader or by the general one."""
 
 from dataclasses import replace
 
 from turnpoint.errors import InputError, SourceError
-from turnpoint.files import tables as reader
-from turnpoint.files.labels import label_from_name
+from turnpoint.files import tables
 from turnpoint.files.tables import Table, Vintage
-from turnpoint.sources.disk import zip_members
-from turnpoint.sources.publishers import ea_md_qd, lcdma
-from turnpoint.sources.publishers.data_sets import (
-    EA_MD_QD,
-    FRED_MD,
-    LCDMA,
-    DataSet,
+from turnpoint.files.tables.messages import prefixed
+from turnpoint.sources.disk import is_archive, zip_members
+from turnpoint.sources.publishers.data_sets import FRED_MD, DataSet
+from turnpoint.sources.publishers.recognition import (
+    LAYOUTS,
+    is_fred_md,
+    label_of,
     named_data_set,
+    published_data_set,
 )
-from turnpoint.sources.publishers.members import Member, members
-from turnpoint.sources.publishers.recognition import is_archive, is_fred_md, published_data_set
 from turnpoint.sources.publishers.release import NotRawError, PublishedVintage, Release
+from turnpoint.sources.publishers.release_files import ReleaseFiles, release_files
 
 
 def read_vintage(data: bytes, name: str, label: str | None = None) -> Vintage:
     """Read a monthly panel. Its label is ``label``, else the names', else what the data imply."""
-    found = _read_release(data, name)
-    if found is None:
-        return reader.read_vintage(data, name, label)
-    release, inner_label = found
-    try:
-        return release.vintage(label or label_from_name(name) or inner_label)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    label = label or label_of(name)
+    if inside := _release_inside(data, name):
+        data, name, label = inside.levels.load(), inside.levels.origin, label or inside.label
+    if release := _read_release(data, name, inside):
+        with prefixed(name):
+            return release.vintage(label)
+    return tables.read_vintage(data, name, label)
 
 
 def read_table(data: bytes, name: str) -> Table:
     """Read a table of any frequency. A publisher's transformed series are a table like another."""
+    if inside := _release_inside(data, name):
+        data, name = inside.levels.load(), inside.levels.origin
     try:
-        found = _read_release(data, name)
+        release = _read_release(data, name, inside)
     except NotRawError:
-        table = reader.read_table(data, name)
+        table = tables.read_table(data, name)
         warning = "there are no transformation codes; the values were taken as stationary"
         return replace(table, warnings=(*table.warnings, warning))
-    return reader.read_table(data, name) if found is None else found[0].table()
+    return release.table() if release else tables.read_table(data, name)
 
 
 def data_set_of(vintage: Vintage) -> DataSet | None:
@@ -50,48 +50,43 @@ def data_set_of(vintage: Vintage) -> DataSet | None:
     return FRED_MD if is_fred_md(list(vintage.codes)) else None
 
 
-def _read_release(data: bytes, name: str) -> tuple[Release, str | None] | None:
-    """The release, and the label that the names inside its zip give it."""
-    if is_archive(data):
-        member = _member_of(data, name)
-        if member is None:
-            return None
-        file = member.file
-        if named_data_set(file.name) == LCDMA:
-            codes = member.codes.load() if member.codes else None
-            return lcdma.read_release(file.load(), file.origin, codes), member.label
-        workbook = file.load()
-        data_set = published_data_set(workbook) or EA_MD_QD
-        return ea_md_qd.read_release(workbook, file.origin, data_set), member.label
-    found = published_data_set(data)
-    if found is None:
+def _read_release(data: bytes, name: str, inside: ReleaseFiles | None) -> Release | None:
+    """None unless the file is as a publisher issues it. One with codes in it is the user's own."""
+    data_set = published_data_set(data) or (inside.layout.data_set if inside else None)
+    if data_set is None:
         return None
-    if found == LCDMA:
-        return lcdma.read_release(data, name), None
-    return ea_md_qd.read_release(data, name, found), None
+    layout = LAYOUTS[data_set.name]
+    table = layout.parse(data) or tables.read_table(data, name)
+    if table.codes is not None:
+        return None
+    # The general reader may have warned that it found no codes, but the publisher's are known.
+    table = replace(table, warnings=tuple(w for w in table.warnings if "stationary" not in w))
+    codes = inside.codes.load() if inside and inside.codes else None
+    with prefixed(name):
+        return layout.read(table, data_set, data, codes)
 
 
-def _member_of(archive: bytes, name: str) -> Member | None:
-    """LCDMA's levels, or the euro area's workbook."""
+def _release_inside(data: bytes, name: str) -> ReleaseFiles | None:
+    """The one release that the file holds, if it is a zip."""
+    if not is_archive(data):
+        return None
     try:
-        files = zip_members(archive, name)
+        files = zip_members(data, name)
     except SourceError as error:  # trying the same bytes again cannot help
         raise InputError(str(error)) from None
     found = [
-        member
-        for data_set in (LCDMA, EA_MD_QD)
-        for member in members(
-            [file for file in files if named_data_set(file.name) == data_set], files, data_set
-        )
+        release_files(LAYOUTS[data_set.name], file, files)
+        for file in files
+        if (data_set := named_data_set(file.name)) and data_set.economy
     ]
     if not found:
         if expected := named_data_set(name):
-            wanted = lcdma.LEVELS_FILE if expected == LCDMA else "EAdata.xlsx"
+            wanted = LAYOUTS[expected.name].data_file.format(country=expected.country)
             raise InputError(f"{name}: the zip holds no {wanted}")
         return None
-    member = min(found, key=lambda member: member.depth)
-    if sum(other.depth == member.depth or other.label != member.label for other in found) > 1:
+    nearest = min(found, key=lambda each: each.depth)
+    if sum(each.depth == nearest.depth or each.label != nearest.label for each in found) > 1:
         raise InputError(
             f"{name}: the zip holds several releases; give one, or name it as a source"
         )
-    return member
+    return nearest

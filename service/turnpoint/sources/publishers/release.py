@@ -1,6 +1,7 @@
-"""One publisher's release: as it was read, and as a labelled vintage."""
+"""What a publisher's module provides: the layout of its files, and a release read from them."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -71,6 +72,27 @@ class Release:
             series=self.series,
             quarterly=self.quarterly.reindex(frame.index),
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """How a publisher names its files, and how to recognise and read them."""
+
+    data_set: DataSet
+    release_name: str
+    """A pattern for the start of the name of a release's zip or folder, in lower case."""
+    data_file: str
+    """The name of the file of levels, in which ``{country}`` stands for the country."""
+    codes_file: str = ""
+    """The name of the table of codes beside it, if the codes have a file of their own."""
+    by_products: str
+    """A pattern for the whole names of its other tables, in lower case."""
+    recognise: Callable[[bytes], DataSet | None]
+    """Says whose series are named in the start of a file's text."""
+    parse: Callable[[bytes], Table | None] = lambda _: None
+    """A quicker way to read the file of levels. None leaves it to the general reader."""
+    read: Callable[[Table, DataSet, bytes, bytes | None], Release]
+    """Makes a release from the levels, their data set, their file and the file of codes."""
 
 
 def monthly_frame(table: Table) -> pd.DataFrame:

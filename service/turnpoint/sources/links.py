@@ -6,10 +6,10 @@ from html.parser import HTMLParser
 
 import httpx
 
-from turnpoint.files.labels import label_from_name, release_label
 from turnpoint.sources.download import shown, web_url
 from turnpoint.sources.names import is_ignored, is_table, is_zip
-from turnpoint.sources.publishers.data_sets import FRED_MD, DataSet, named_data_set
+from turnpoint.sources.publishers.data_sets import DataSet
+from turnpoint.sources.publishers.recognition import label_of, named_data_set, release_label
 
 FIRST_LABEL = "1999-08"
 _ANY_TIME = ("0000-01", "9999-12")
@@ -35,6 +35,7 @@ class Archive:
 
 @dataclass
 class Links:
+    page: httpx.URL
     dated: list[tuple[str, httpx.URL]] = field(default_factory=list)  # with their labels
     archives: list[Archive] = field(default_factory=list)  # dated ones first, newest first
     current: httpx.URL | None = None
@@ -51,19 +52,21 @@ def file_name(url: httpx.URL) -> str:
     return url.path.rpartition("/")[2]
 
 
-def read_links(html: str, page: httpx.URL, wanted: DataSet = FRED_MD) -> Links:
+def read_links(html: str, page: httpx.URL, wanted: DataSet) -> Links:
     """Sort a page's links by the names in their addresses; the link text is not the name."""
-    links = Links()
+    links = Links(page)
     for url in _addresses(html, page):
         name = file_name(url)
         # The folders that hold the page itself say nothing about one of its links.
-        if any(map(is_ignored, set(url.path.split("/")) - set(page.path.split("/")))):
+        parts = set(url.path.split("/")) - set(page.path.split("/"))
+        # A repository such as Zenodo links each file again under /preview/, as a web page.
+        if "preview" in parts or any(map(is_ignored, parts)):
             continue
         if is_zip(name) and (other := named_data_set(name)) and other != wanted:
             links.others.add(other)
         elif is_zip(name):
             links.archives.append(Archive(url, *_span(name.lower())))
-        elif is_table(name) and (label := label_from_name(name)):
+        elif is_table(name) and (label := label_of(name)):
             links.dated.append((label, url))
         elif is_table(name) and name.lower().startswith("current"):
             links.current = links.current or url

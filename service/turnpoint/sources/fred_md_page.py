@@ -1,20 +1,18 @@
-"""FRED-MD's vintages by way of a page: its links, its archives, the usual names, current.csv."""
+"""The vintages on a page like FRED-MD's, which links to a file a month and to yearly archives."""
 
 import logging
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import partial
 
-import httpx
-
 from regimefactor.cycle.months import span
+from turnpoint import clock
 from turnpoint.errors import SourceError
-from turnpoint.sources import disk as files
+from turnpoint.files.labels import is_reissue
 from turnpoint.sources.base import NEWEST_LABELS, Offer, OnFault
 from turnpoint.sources.download import BY_HAND, dead_link, fetch_linked, shown
-from turnpoint.sources.page import FIRST_LABEL, Archive, Links, file_name
-from turnpoint.sources.publishers.data_sets import FRED_MD
-from turnpoint.sources.publishers.offers import Search
+from turnpoint.sources.links import FIRST_LABEL, Archive, Links, file_name
+from turnpoint.sources.search import Search, search
 from turnpoint.sources.site_files import SiteFiles
 
 log = logging.getLogger(__name__)
@@ -24,19 +22,28 @@ MAX_GUESSES = 24  # months; older vintages are in the yearly archive
 
 
 @dataclass(frozen=True)
-class PageVintages:
-    url: httpx.URL
+class FredMdPage:
     links: Links
     downloads: SiteFiles
     may_guess: bool
-    this_month: str
     on_fault: OnFault
+
+    def offers(self, since: str | None, held: Collection[str]) -> list[Offer]:
+        found = self._gather(since, held)
+        if self.links.is_bare:  # guessing finds the usual names, and cannot rule out any other
+            why = f"{shown(self.links.page)} gives a page with no link to any data. {BY_HAND}"
+            self.on_fault(SourceError(why))
+        # A re-issue is read first, and its failing must not hide a new month's original.
+        new = {o.label for o in found if o.label not in held and not is_reissue(o.name)}
+        return [
+            o.excused(self.on_fault) if o.label in new and is_reissue(o.name) else o for o in found
+        ]
 
     def newest(self) -> list[Offer]:
         """Enough to hold the newest few labels, with no archive that cannot add a newer one."""
         found = self._linked()
         if not found:
-            recent = span(FIRST_LABEL, self.this_month)[-2 * NEWEST_LABELS :]
+            recent = span(FIRST_LABEL, clock.this_month())[-2 * NEWEST_LABELS :]
             found = self._guess(recent) or self._current()
         has_files = bool(found)
         for archive in self.links.archives:
@@ -46,14 +53,14 @@ class PageVintages:
                     found += self.downloads.unpack(archive).offers
                 except SourceError as error:
                     self.on_fault(error)
-        return found or self.gather(None, ())
+        return [offer.excused(self.on_fault) for offer in found or self._gather(None, ())]
 
-    def gather(self, since: str | None, held: Collection[str]) -> list[Offer]:
+    def _gather(self, since: str | None, held: Collection[str]) -> list[Offer]:
         """Links first, then archives for the months they lack, then guesses, then current.csv."""
         found = self._linked()
         linked = {offer.label for offer in found}
         ends = [*linked, *(archive.last for archive in self.links.archives if archive.is_dated)]
-        end = max(ends) if linked else max([self.this_month, *ends])
+        end = max(ends) if linked else max([clock.this_month(), *ends])
         wanted = set(span(since or FIRST_LABEL, end)) - set(held)
 
         def missing() -> set[str]:
@@ -101,8 +108,8 @@ class PageVintages:
         ]
 
     def _unlinked(self, since: str | None, end: str, gaps: set[str], have: set[str]) -> list[Offer]:
-        """With no links, finding a vintage already held is what shows that the files are there."""
-        start = min(since or FIRST_LABEL, span(FIRST_LABEL, self.this_month)[-NEWEST_LABELS])
+        """Recent months are guessed even if held, to show that the usual addresses still work."""
+        start = min(since or FIRST_LABEL, span(FIRST_LABEL, clock.this_month())[-NEWEST_LABELS])
         recent = {month for month in span(start, end) if month > self._archived}
         return self._guess((gaps | recent) - have) or [
             offer for offer in self._current() if offer.label not in have
@@ -114,7 +121,7 @@ class PageVintages:
             return []
         links, table = self.links, self.downloads.table
         beside = max(links.dated, key=lambda link: link[0])[1] if links.dated else links.current
-        folder = beside or self.url.join(MONTHLY_FOLDER)
+        folder = beside or links.page.join(MONTHLY_FOLDER)
         found = []
         for month in sorted(months)[-MAX_GUESSES:]:
             if original := table(folder.join(f"{month}-md.csv")):
@@ -128,14 +135,15 @@ class PageVintages:
         if self.links.current is None:
             return []
         if file := self.downloads.table(self.links.current):
-            return files.offers_among([file])
+            return search([file], self.downloads.data_set).offers
         self.on_fault(dead_link(self.links.current))
         return []
 
     def _nothing(self) -> SourceError:
+        page = shown(self.links.page)
         if self.links.others:
-            return Search(FRED_MD, others=self.links.others).failure(shown(self.url))
+            return Search(self.downloads.data_set, others=self.links.others).failure(page)
         return SourceError(
-            f"found no vintage at {shown(self.url)}: the page has moved or has no link to a file "
+            f"found no vintage at {page}: the page has moved or has no link to a file "
             f"such as 2026-03-md.csv. {BY_HAND}"
         )
