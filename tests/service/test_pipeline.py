@@ -151,8 +151,12 @@ def test_the_operator_can_vouch_for_a_refused_vintage(world):
     world.poll("2020-03")
     world.put("2020-04.csv", swapped(vintage_text("2020-04")))
     assert world.poll().problems
+    before = stored(world)[0]
     assert world.poll(trusted=["2020-04"]).problems == []
-    assert statuses(world) == [("2020-03", "accepted"), ("2020-04", "accepted")]
+    assert statuses(world)[1:] == [("2020-04", "refused"), ("2020-04", "accepted")]
+    assert statuses(world)[0] == ("2020-03", "accepted")
+    assert stored(world)[0][:2] == before
+    assert world.poll().summary == "nothing new"
     assert world.current().vintage == "2020-04"
 
 

@@ -141,7 +141,7 @@ def test_the_number_of_processes_changes_no_result(tmp_path):
     np.testing.assert_allclose([row[3] for row in alone], [row[3] for row in shared], rtol=1e-10)
 
 
-def test_a_refusal_at_the_end_of_a_stretch_does_not_spoil_the_next(tmp_path, monkeypatch):
+def test_a_refusal_at_the_end_of_a_batch_does_not_spoil_the_next(tmp_path, monkeypatch):
     with World(tmp_path, f"sqlite:///{tmp_path}/db") as world:
         world.publish(*span("2019-11", "2020-06"))
         world.put("2020-02.csv", swapped(vintage_text("2020-02")))

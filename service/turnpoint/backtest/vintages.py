@@ -8,12 +8,10 @@ from regimefactor.cycle.chronology import Chronology
 from regimefactor.cycle.months import shift, span
 from turnpoint.errors import InputError
 from turnpoint.monitors.monitor import Monitor
-from turnpoint.pipeline.batches import Accepted, in_stretches
+from turnpoint.pipeline.batches import Accepted, in_batches
+from turnpoint.pipeline.candidates import by_label
 from turnpoint.pipeline.fits import fit_vintage, truncated_readings
 from turnpoint.pipeline.progress import Progress, silent
-from turnpoint.pipeline.screening import (
-    by_label,
-)
 from turnpoint.record.allocation import OWN_MONTHS
 from turnpoint.record.history import History
 from turnpoint.record.planner import backtest_shares
@@ -59,7 +57,7 @@ def backtest(
     fitted: dict[str, tuple[Offer, Run]] = {}
     last_months: dict[str, str] = {}
     work = partial(_runs, monitor, chronology)
-    with in_stretches(labels, economy, work, result.warnings, jobs, expected) as runs:
+    with in_batches(labels, economy, work, result.warnings, jobs, expected) as runs:
         for done, (offer, doubt, run) in enumerate(runs, start=1):
             progress(f"replaying vintages for {monitor.name}", done, max(done, expected))
             if run.estimate is None:
@@ -97,11 +95,11 @@ def backtest(
 
 
 def _runs(
-    monitor: Monitor, chronology: Chronology, stretch: Iterable[Accepted]
+    monitor: Monitor, chronology: Chronology, batch: Iterable[Accepted]
 ) -> Iterator[tuple[Offer, str | None, Run]]:
     """The plan needs each run's last month, so a run reads off every month that it may be given."""
     covered = ""
-    for each in stretch:
+    for each in batch:
         last = str(each.vintage.frame.index[-1])
         months = span(max(shift(last, -2 * OWN_MONTHS), covered), last)
         run = fit_vintage(monitor, chronology, each.vintage, months, "vintage", explain=False)

@@ -10,12 +10,12 @@ from regimefactor.cycle.chronology import Chronology
 from turnpoint.errors import SourceError
 from turnpoint.installation import Installation
 from turnpoint.monitors.monitor import Monitor
+from turnpoint.pipeline.candidates import by_label
 from turnpoint.pipeline.intake import Intake
 from turnpoint.pipeline.jobs import contained, run_job
 from turnpoint.pipeline.parallel import in_parallel, job_count
 from turnpoint.pipeline.poll import poll, publishers
 from turnpoint.pipeline.progress import Outcome, Progress, silent
-from turnpoint.pipeline.screening import by_label
 from turnpoint.pipeline.steps import Task, surprise
 from turnpoint.record.arrival import counting
 from turnpoint.record.ledger import Ledger

@@ -1,7 +1,7 @@
-"""Reading, checking and fitting an archive's vintages, a stretch of them to each process.
+"""Reading, checking and fitting an archive's vintages, a batch of them to each process.
 
-A vintage is checked against the accepted ones before it, which another process is still judging.
-So a stretch assumes that the last sound files before it were accepted, and is done again in the
+A vintage is checked against the accepted ones before it, which another process is still checking.
+So a batch assumes that the last readable files before it were accepted, and is done again in the
 rare case that they were not. The results are those of one pass in order.
 """
 
@@ -16,15 +16,17 @@ from typing import Generic, TypeVar
 from turnpoint.economies.economy import Economy
 from turnpoint.errors import SourceError
 from turnpoint.files.tables import Vintage
+from turnpoint.pipeline.acceptance import Held, decide
+from turnpoint.pipeline.candidates import fetch, last_month, readable, take_label
 from turnpoint.pipeline.parallel import in_parallel
-from turnpoint.pipeline.screening import compare, fetch, screen, sound, take_label, weigh
 from turnpoint.sources.base import Offer
-from turnpoint.sources.checks import USUAL_LAG_MONTHS
+from turnpoint.sources.checks import MAX_MONTHS_LOST
 
 _T = TypeVar("_T")
 _Labels = Sequence[Sequence[Offer]]
 
 _LENGTH = 40
+_REMEMBERED = MAX_MONTHS_LOST + 1  # a copy of an older vintage is refused for ending too early
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Accepted:
 
 
 @dataclass(frozen=True)
-class _Stretch(Generic[_T]):
+class _Batch(Generic[_T]):
     results: list[_T]
     warnings: list[str]
     before: list[Offer]
@@ -47,7 +49,7 @@ class _Stretch(Generic[_T]):
 
 
 @contextlib.contextmanager
-def in_stretches(
+def in_batches(
     labels: _Labels,
     economy: Economy | None,
     work: Callable[[Iterable[Accepted]], Iterable[_T]],
@@ -61,32 +63,32 @@ def in_stretches(
     """
     firsts = [*range(0, expected, _LENGTH), *range(expected, len(labels))]
     tasks = [
-        partial(_stretch, labels[: end + 2], range(first, end), economy, work)
+        partial(_batch, labels[: end + 2], range(first, end), economy, work)
         for first, end in zip(firsts, [*firsts[1:], len(labels)], strict=False)
     ]
 
-    def results(stretches: Iterator[_Stretch[_T]]) -> Iterator[_T]:
+    def results(batches: Iterator[_Batch[_T]]) -> Iterator[_T]:
         recent: list[Offer] = []
-        for task, guessed in zip(tasks, stretches, strict=True):
-            stretch = guessed if guessed.before == recent else task(recent)
-            recent = stretch.after
-            warnings.extend(stretch.warnings)
-            yield from stretch.results
+        for task, guessed in zip(tasks, batches, strict=True):
+            batch = guessed if guessed.before == recent else task(recent)
+            recent = batch.after
+            warnings.extend(batch.warnings)
+            yield from batch.results
 
-    with in_parallel(tasks, jobs if expected > _LENGTH else 1) as stretches:
-        yield results(stretches)
+    with in_parallel(tasks, jobs if expected > _LENGTH else 1) as batches:
+        yield results(batches)
 
 
-def _stretch(
+def _batch(
     labels: _Labels,
     positions: range,
     economy: Economy | None,
     work: Callable[[Iterable[Accepted]], Iterable[_T]],
     known: Sequence[Offer] | None = None,
-) -> _Stretch[_T]:
+) -> _Batch[_T]:
     earlier = labels[: positions.start] if known is None else [[offer] for offer in known]
-    newest_first = list(islice(sound(reversed(earlier), economy), USUAL_LAG_MONTHS))
-    recent = deque(reversed(newest_first), maxlen=USUAL_LAG_MONTHS)
+    newest_first = list(islice(readable(reversed(earlier), economy), _REMEMBERED))
+    recent = deque(reversed(newest_first), maxlen=_REMEMBERED)
     before = [offer for offer, _ in recent]
     good: list[Accepted] = []
     warnings: list[str] = []
@@ -99,17 +101,13 @@ def _stretch(
             return False
         if file is None:
             return False
-        file, others = screen(file, economy), [vintage for _, vintage in recent]
-        if others:
-            file = compare(file, others[-1], others[:-1])
-        elif file.vintage:  # with none before it, the two after it are its judges
-            judges = sound(labels[position + 1 : position + 3], economy)
-            file = weigh(file, [vintage for _, vintage in judges])
-        if file.vintage is None:
+        following = readable(labels[position + 1 : position + 3], economy)
+        file = decide(file, economy, [_held(v) for _, v in recent], (v for _, v in following))
+        if file.reason or file.vintage is None:
             warnings.append(f"refused: {file.reason}")
             return False
         warnings.extend(file.vintage.warnings)
-        good[:] = [Accepted(offer, file.vintage, file.doubt, others[-1] if others else None)]
+        good[:] = [Accepted(offer, file.vintage, file.doubt, recent[-1][1] if recent else None)]
         return True
 
     def accepted() -> Iterator[Accepted]:
@@ -119,4 +117,11 @@ def _stretch(
                 yield good[0]
 
     results = list(work(accepted()))
-    return _Stretch(results, warnings, before, [offer for offer, _ in recent])
+    return _Batch(results, warnings, before, [offer for offer, _ in recent])
+
+
+def _held(vintage: Vintage) -> Held:
+    return Held(vintage.label, last_month(vintage), lambda: vintage)
+
+
+in_stretches = in_batches

@@ -1,26 +1,23 @@
-"""Taking files into the store: each arrival is checked once, and kept with its verdict."""
+"""Taking files into the store. Each is kept with its verdict, which is never overwritten."""
 
 import logging
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from turnpoint import clock
 from turnpoint.economies.economy import Economy
 from turnpoint.errors import InputError
 from turnpoint.files.tables import Vintage
+from turnpoint.pipeline.acceptance import Held, decide
+from turnpoint.pipeline.candidates import Candidate, check_alone, fetch, last_month, take_label
 from turnpoint.pipeline.events import Announcer
-from turnpoint.pipeline.judging import Judge
+from turnpoint.pipeline.overruling import lone_rival, outweighs, overrule
 from turnpoint.pipeline.progress import Outcome
-from turnpoint.pipeline.screening import (
-    Screened,
-    by_label,
-    fetch,
-    screen,
-    sound,
-    take_label,
-)
-from turnpoint.record.arrival import UPLOAD, Arrival, already_received, counting
+from turnpoint.pipeline.steps import stored_vintage
+from turnpoint.record.arrival import TRUSTED, UPLOAD, Arrival, already_received, counting
 from turnpoint.sources.base import Offer
+from turnpoint.sources.copies import same_values
 from turnpoint.store import arrivals, facts
 from turnpoint.store.database import Database
 
@@ -38,26 +35,14 @@ class Intake:
     """Labels that the operator vouches for: they need not agree with any other vintage."""
     last: Arrival | None = None
     """The file that was looked at last, new or not."""
+    refused: list[tuple[Arrival, Candidate]] = field(default_factory=list)
+    """The refused files that were looked at, new or not."""
+    _parsed: dict[int, Vintage] = field(default_factory=dict)
+    """The file that was accepted last, by its id. The next file is usually compared with it."""
 
     def label(self, offers: Sequence[Offer], neighbours: Sequence[Vintage] = ()) -> bool:
         """Take one label's files. True if one of them stands, now or from before."""
         return take_label(offers, lambda offer: self._take(offer, offers, neighbours))
-
-    def first(self, offers: Sequence[Offer]) -> None:
-        """Take the newest good label alone. With nothing stored, the others are its judges."""
-        labels = by_label(offers)
-        with self.database.reading() as connection:
-            withdrawn = {file.label for file in arrivals.listing(connection) if file.withdrawn_at}
-        judges = (group for group in reversed(labels) if group[0].label not in withdrawn)
-        readable = [vintage for _, vintage in sound(judges, self.economy)]
-        while labels:
-            group = labels.pop()
-            others = [vintage for vintage in readable if vintage.label != group[0].label]
-            if self.label(group, others):
-                # Its rivals are kept too, so that the next vintage can side with them.
-                for older in labels if self.last and self.last.doubt else ():
-                    replace(self).label(older)
-                return
 
     def _take(self, offer: Offer, group: Sequence[Offer], neighbours: Sequence[Vintage]) -> bool:
         if (file := fetch(offer)) is None:
@@ -65,72 +50,52 @@ class Intake:
         with self.database.reading() as connection:
             earlier = arrivals.of_label(connection, offer.label)
         beside = [other.origin for other in group if other.name == offer.name and other != offer]
-        held = already_received(earlier, file.sha256, offer.name, offer.origin, beside)
-        if held is None or self._deserves_another_look(held, earlier):
+        arrival = already_received(earlier, file.sha256, offer.name, offer.origin, beside)
+        if arrival is None or self._deserves_another_look(arrival, earlier):
             with self.database.reading() as connection:
-                judge = Judge(self.database, arrivals.listing(connection), bool(self.announcer))
-            is_trusted = offer.label in self.trusted
-            file, overruled = screen(file, self.economy, trusted=is_trusted), None
-            if not is_trusted:
-                file, overruled = judge.verdict(file, neighbours)
-            again = held if held and held == earlier[-1] and held.status == "refused" else None
-            held = self._keep(self._arrival(file, judge), file.content, earlier, again, overruled)
-            if held is None:  # another process has taken a file for this label meanwhile
+                stored = arrivals.listing(connection)
+            file, overruled = self._verdict(file, stored, neighbours)
+            new = self._arrival(file, earlier)
+            if arrival and arrival.reason and new.reason:
+                arrival = replace(arrival, reason=new.reason)
+            elif (arrival := self._keep(new, file, earlier, overruled)) is None:
                 return self._take(offer, group, neighbours)
-        self.last = held
-        return held.stands
-
-    def _deserves_another_look(self, held: Arrival, earlier: Sequence[Arrival]) -> bool:
-        if held.label in self.trusted:
-            newest = counting(earlier).get(held.label)
-            return not held.stands or newest is None or newest.values != held.values
-        if held.status != "refused" or held != earlier[-1]:
-            return False
-        if held.origin == UPLOAD:
-            return True
-        # It may have been refused for disagreeing with a file that has since been withdrawn.
-        with self.database.reading() as connection:
-            return arrivals.withdrawn_since(connection, held.received_at)
-
-    def _keep(
-        self,
-        arrival: Arrival,
-        content: bytes,
-        earlier: list[Arrival],
-        again: Arrival | None,
-        overruled: Arrival | None,
-    ) -> Arrival | None:
-        """Store the file, or its new verdict. None if the label's arrivals are no longer these."""
-        packed = arrivals.pack(content)
-        with self.database.recording() as connection:
-            if facts.get(connection, "economy") != self.economy.name:
-                raise InputError("the database has since been given to another economy: restart")
-            if arrivals.of_label(connection, arrival.label) != earlier:
-                return None
-            if again:
-                arrival = arrivals.judge_again(connection, again, arrival)
-            else:
-                arrival = arrivals.add(connection, arrival, packed)
-            if self.announcer and arrival.reason:
-                self.announcer.refusal(connection, arrival)
-            elif self.announcer and overruled:
-                why = f"it disagrees with {arrival.name}, and the evidence is against it"
-                its = arrivals.of_label(connection, overruled.label)
-                wrong = [each.id for each in its if each.stands and each.id != arrival.id]
-                arrivals.withdraw(connection, wrong, why)
-                self.announcer.withdrawal(connection, overruled, why)
-                log.warning("Withdrew vintage %s: %s", overruled.label, why)
-        for warning in arrival.warnings:
-            log.warning("%s", warning, extra={"vintage": arrival.label})
+        self.last = arrival
         if arrival.reason:
-            self.outcome.problems.append(refusal(arrival))
-        else:
-            self.outcome.accepted.append(arrival.label)
-        return arrival
+            self.refused.append((arrival, file))
+        return arrival.stands
 
-    def _arrival(self, file: Screened, judge: Judge) -> Arrival:
+    def _deserves_another_look(self, seen: Arrival, earlier: Sequence[Arrival]) -> bool:
+        if seen.label in self.trusted:
+            newest = counting(earlier).get(seen.label)
+            return not seen.stands or newest is None or newest.values != seen.values
+        # The file that it disagreed with may have been withdrawn since.
+        return seen.status == "refused" and seen == earlier[-1]
+
+    def _verdict(
+        self, file: Candidate, stored: Sequence[Arrival], neighbours: Sequence[Vintage]
+    ) -> tuple[Candidate, Arrival | None]:
+        """Judge the file. The second value is a stored vintage that it shows to be wrong."""
+        if file.offer.label in self.trusted:
+            return check_alone(file, self.economy), None
+        counts = counting(stored)
+        held = [Held(a.label, a.last_month or "", partial(self._read, a)) for a in counts.values()]
+        file = decide(file, self.economy, held, neighbours)
+        if file.agrees_with == file.offer.label:  # a label cannot confirm itself
+            file = replace(file, agrees_with=counts[file.offer.label].agrees_with)
+        if (rival := lone_rival(file, stored, self._read)) is None:
+            return file, None
+        if self.announcer and outweighs(file, rival, stored, self._read):
+            return replace(file, reason=None), rival
+        remedy = (
+            f". No other vintage confirms {rival.label}: if that is the wrong one, "
+            f"run `turnpoint vintages withdraw {rival.label}`"
+        )
+        return replace(file, reason=f"{file.reason}{remedy}"), None
+
+    def _arrival(self, file: Candidate, earlier: Sequence[Arrival]) -> Arrival:
         offer, vintage = file.offer, file.vintage
-        arrival = Arrival(
+        refused = Arrival(
             label=offer.label,
             sha256=file.sha256,
             name=offer.name,
@@ -140,30 +105,62 @@ class Intake:
             reason=file.reason,
             warnings=[],
         )
-        if vintage is None:
-            return arrival
-        twin = judge.twin(vintage)
-        if (
-            twin
-            and twin.withdrawn_at
-            and offer.origin != UPLOAD
-            and offer.label not in self.trusted
-        ):
+        if file.reason or vintage is None:
+            return refused
+        twin, is_trusted = self._twin(vintage, earlier), offer.label in self.trusted
+        if twin and twin.withdrawn_at and offer.origin != UPLOAD and not is_trusted:
             reason = (
                 f"vintage {offer.label} has the values of a file that was withdrawn; "
                 f"to bring them back, run `turnpoint update --trust {offer.label}`"
             )
-            return replace(arrival, reason=reason)
+            return replace(refused, reason=reason)
+        notes = [*vintage.warnings, file.doubt, TRUSTED if is_trusted else None]
         return replace(
-            arrival,
+            refused,
             status="accepted",
-            warnings=[*vintage.warnings, *([file.doubt] if file.doubt else [])],
-            last_month=str(vintage.frame.index[-1]),
+            warnings=[note for note in notes if note],
+            last_month=last_month(vintage),
             n_series=len(vintage.codes),
             values_of=twin.values if twin else file.sha256,
             agrees_with=file.agrees_with,
             doubt=file.doubt,
         )
+
+    def _keep(
+        self, arrival: Arrival, file: Candidate, earlier: list[Arrival], overruled: Arrival | None
+    ) -> Arrival | None:
+        """Store the file. None if another process has taken one for this label meanwhile."""
+        packed = arrivals.pack(file.content)
+        with self.database.recording() as connection:
+            if facts.get(connection, "economy") != self.economy.name:
+                raise InputError("the database has since been given to another economy: restart")
+            if arrivals.of_label(connection, arrival.label) != earlier:
+                return None
+            arrival = arrivals.add(connection, arrival, packed)
+            if self.announcer and arrival.reason:
+                self.announcer.refusal(connection, arrival)
+            elif self.announcer and overruled:
+                why = f"it disagrees with {arrival.name}, and the evidence is against it"
+                overrule(connection, self.announcer, overruled, why)
+        for warning in arrival.warnings:
+            log.warning("%s", warning, extra={"vintage": arrival.label})
+        if arrival.reason:
+            self.outcome.problems.append(refusal(arrival))
+        elif file.vintage:
+            self.outcome.accepted.append(arrival.label)
+            self._parsed = {arrival.id: file.vintage}
+        return arrival
+
+    def _twin(self, vintage: Vintage, earlier: Sequence[Arrival]) -> Arrival | None:
+        """The label's last accepted file with the same values."""
+        distinct = {a.values: a for a in earlier if a.status == "accepted"}.values()
+        return next((a for a in distinct if (b := self._read(a)) and same_values(vintage, b)), None)
+
+    def _read(self, arrival: Arrival) -> Vintage | None:
+        try:
+            return self._parsed.get(arrival.id) or stored_vintage(self.database, arrival)
+        except InputError:
+            return None
 
 
 def refusal(file: Arrival) -> str:

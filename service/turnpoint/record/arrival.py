@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
+from regimefactor.cycle.months import between
 from turnpoint.files.labels import is_reissue
+from turnpoint.record.run import RunEntry
 
 UPLOAD = "upload"
 """The origin of a file that an operator sent."""
+TRUSTED = "the operator vouched for this file, so it was not compared with any other"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +43,15 @@ class Arrival:
         return self.status == "accepted" and self.withdrawn_at is None
 
     @property
+    def is_trusted(self) -> bool:
+        return TRUSTED in self.warnings
+
+    @property
+    def lag(self) -> int:
+        """The number of months from its last data to its label."""
+        return between(self.last_month or self.label, self.label)
+
+    @property
     def values(self) -> str:
         """Equal for two files of a label that differ only in how they were saved."""
         return self.values_of or self.sha256
@@ -49,6 +61,44 @@ def counting(arrivals: Iterable[Arrival]) -> dict[str, Arrival]:
     """For each label, oldest first, the newest arrival that is accepted and not withdrawn."""
     in_order = sorted(arrivals, key=lambda arrival: (arrival.label, arrival.id))
     return {arrival.label: arrival for arrival in in_order if arrival.stands}
+
+
+def newest_month(arrivals: Iterable[Arrival]) -> str:
+    """The last month of the data that count, or "" if none do."""
+    return max((file.last_month or "" for file in counting(arrivals).values()), default="")
+
+
+@dataclass(frozen=True)
+class HeldBack:
+    """The file with the newest data, and the later labels that keep it from being read."""
+
+    file: Arrival
+    by: list[Arrival]
+
+    @property
+    def message(self) -> str:
+        names = ", ".join(file.name for file in self.by)
+        return (
+            f"The newest data, for {self.file.last_month}, are in {self.file.name}. They get no "
+            f"reading, because older data stand under a later label: {names}."
+        )
+
+    @property
+    def remedy(self) -> str:
+        commands = (f"`turnpoint vintages withdraw {file.label} --all`" for file in self.by)
+        return f"Run {' and '.join(commands)}."
+
+
+def held_back(arrivals: Iterable[Arrival], runs: Iterable[RunEntry]) -> HeldBack | None:
+    """Find newest data that will never be published, since vintages go in the order of labels."""
+    files = list(counting(arrivals).values())
+    newest = max(reversed(files), key=lambda file: file.last_month or "", default=None)
+    if newest is None or newest is files[-1]:
+        return None
+    live = {run.vintage for run in runs if run.stands and run.live}
+    if newest.label in live or (live and max(live) < newest.label):
+        return None
+    return HeldBack(newest, files[files.index(newest) + 1 :])
 
 
 def already_received(

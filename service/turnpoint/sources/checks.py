@@ -4,13 +4,13 @@ A refusal lasts for as long as `previous` stays the same, so each rule asks for 
 revisions, renamed series and new base years do not make.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from regimefactor.cycle.months import between
 from turnpoint.errors import InputError
 from turnpoint.files.catalog import lookup
 from turnpoint.files.tables import Vintage
@@ -19,7 +19,6 @@ from turnpoint.sources.copies import repeats
 
 MIN_SERIES = 2
 MAX_LAG_MONTHS = 12  # from the last row to the label
-USUAL_LAG_MONTHS = 3  # one, or two in a shutdown or for a slower publisher, and one to spare
 MAX_MONTHS_LOST = 2  # a shutdown has taken the last row from a copy of a vintage
 LOG_CODES = (4, 5, 6)
 
@@ -48,10 +47,21 @@ def check_vintage(vintage: Vintage, previous: Vintage | None) -> None:
         raise InputError(fault.text)
 
 
-def check_label(vintage: Vintage) -> None:
-    """Under too late a label, a file would stand in the way of the real vintages before it."""
-    if fault := _late_label(vintage, USUAL_LAG_MONTHS):
-        raise InputError(f"vintage {vintage.label} {fault}")
+def first_fault(
+    vintage: Vintage, nearest: Vintage, originals: Iterable[Vintage] = ()
+) -> Fault | None:
+    """Why a vintage cannot join ``nearest``, or is a copy of that or of one of ``originals``."""
+    for other in (each for each in (nearest, *originals) if each.label <= vintage.label):
+        # A publisher may be slow, or become so. But a file that falls behind and has no new month
+        # to show for it is not that publisher's newest.
+        late = _late_label(vintage, _lag(other) + MAX_MONTHS_LOST)
+        if late and vintage.frame.index[-1] <= other.frame.index[-1]:
+            return Fault(f"vintage {vintage.label} {late}")
+        # Of two files with the same data, the later label is wrong: no file holds the future.
+        if other.label < vintage.label and repeats(vintage, other):
+            copy = f"repeats the data of vintage {other.label}: a copy?"
+            return Fault(f"vintage {vintage.label} {copy}")
+    return fault_beside(vintage, nearest)
 
 
 def fault_beside(vintage: Vintage, other: Vintage) -> Fault | None:
@@ -62,14 +72,7 @@ def fault_beside(vintage: Vintage, other: Vintage) -> Fault | None:
     return None
 
 
-def copy_fault(vintage: Vintage, other: Vintage) -> Fault | None:
-    """Of two files with the same data, the later label is wrong: no file holds the future."""
-    if other.label < vintage.label and repeats(vintage, other):
-        return Fault(f"vintage {vintage.label} repeats the data of vintage {other.label}: a copy?")
-    return None
-
-
-def sounder(one: Vintage, other: Vintage) -> Vintage | None:
+def less_damaged(one: Vintage, other: Vintage) -> Vintage | None:
     """Of two files that disagree, the one with clearly fewer signs of damage, if there is one."""
     lead = _signs_of_damage(other) - _signs_of_damage(one)
     return None if abs(lead) < CLEAR_DAMAGE else one if lead > 0 else other
@@ -85,9 +88,13 @@ def _signs_of_damage(vintage: Vintage) -> int:
     )
 
 
+def _lag(vintage: Vintage) -> int:
+    return between(str(vintage.frame.index[-1]), vintage.label)
+
+
 def _late_label(vintage: Vintage, most: int) -> str | None:
-    end = vintage.frame.index[-1]
-    if (lag := (pd.Period(vintage.label, "M") - end).n) > most:
+    if (lag := _lag(vintage)) > most:
+        end = vintage.frame.index[-1]
         return f"ends in {end}, {lag} months before its label: cut short or misnamed"
     return None
 

@@ -2,8 +2,7 @@
 
 import gzip
 from collections.abc import Collection
-from dataclasses import fields, replace
-from datetime import datetime
+from dataclasses import fields
 
 from sqlalchemy import Connection, insert, select, update
 
@@ -43,21 +42,9 @@ def add(connection: Connection, arrival: Arrival, packed: bytes) -> Arrival:
     return get(connection, connection.execute(statement).scalar_one())
 
 
-def judge_again(connection: Connection, refused: Arrival, verdict: Arrival) -> Arrival:
-    """Give a refused file a new verdict. It is the same arrival."""
-    statement = update(arrivals).filter_by(id=refused.id, status="refused")
-    connection.execute(statement.values(vars(replace(verdict, id=refused.id))))
-    return get(connection, refused.id)
-
-
 def withdraw(connection: Connection, ids: Collection[int], reason: str) -> None:
     statement = update(arrivals).where(arrivals.c.id.in_(ids)).filter_by(withdrawn_at=None)
     connection.execute(statement.values(withdrawn_at=clock.now(), withdrawn_reason=reason))
-
-
-def withdrawn_since(connection: Connection, moment: datetime) -> bool:
-    query = select(arrivals.c.id).where(arrivals.c.withdrawn_at > moment).limit(1)
-    return connection.scalar(query) is not None
 
 
 def content(connection: Connection, arrival_id: int) -> bytes:
