@@ -6,8 +6,8 @@ from typing import Self
 from regimefactor.cycle.chronology import Chronology
 from turnpoint.economies import economy_named
 from turnpoint.economies.economy import Economy
-from turnpoint.errors import InputError
-from turnpoint.monitors.chronologies import base_chronology, extended
+from turnpoint.errors import InputError, NotFoundError
+from turnpoint.monitors.chronologies import extended
 from turnpoint.monitors.definitions import find_monitor, load_monitors
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.settings import Settings
@@ -46,6 +46,14 @@ class Installation:
     def makes_early_readings(self) -> bool:
         return self.economy.has_early_releases and self.settings.fred_api_key is not None
 
+    @property
+    def leading_monitors(self) -> list[str]:
+        """The names of the default monitor and of the recommended one, which may be the same."""
+        try:
+            return list(dict.fromkeys(self.monitor(name).name for name in (None, "recommended")))
+        except NotFoundError:
+            return [self.monitor().name]
+
     def monitor(self, name: str | None = None) -> Monitor:
         return find_monitor(self.monitors, name)
 
@@ -68,7 +76,7 @@ class Installation:
         """
         with self.database.reading() as connection:
             try:
-                base = base_chronology(monitor)
+                base, _ = chronologies.checked_dates(connection, monitor)
             except InputError:
                 if (kept := chronologies.last_good(connection, monitor)) is None:
                     raise

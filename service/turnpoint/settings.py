@@ -31,7 +31,8 @@ class Settings(BaseSettings):
     """The database, as `sqlite:////absolute/path.db` or `postgresql://user@host/name`. By default
     it is `turnpoint.db` in your data folder, which on Linux is `~/.local/share/turnpoint`."""
     source: str = Field(default=FRED_MD_PAGE, repr=False)
-    """Where to look for vintages: a URL, folder, zip or file. Only the US has a default."""
+    """Where to look for vintages: a URL, folder, zip or file. By default it is the page of the
+    economy's publisher."""
     economy: str | None = None
     """`us`, `canada` or `euro-area`. By default it is the database's own, or else `us`."""
     poll_cron: str = "0 17 * * *"
@@ -59,7 +60,8 @@ class Settings(BaseSettings):
     fred_api_url: str = Field(default=API_URL, repr=False)
     """The address of FRED's API, up to the part before `/series`."""
     user_agent: str = Field(default=f"Turnpoint/{__version__}", pattern=r"^[!-~][ -~]*$")
-    """How Turnpoint names itself to the sites that it downloads from."""
+    """How Turnpoint names itself to the sites that it downloads from. Add a contact address, as in
+    `Turnpoint (you@example.org)`: Zenodo asks for one."""
     heartbeat_url: SecretStr | None = None
     """An address that a healthy worker pings."""
 

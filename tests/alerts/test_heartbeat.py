@@ -18,6 +18,14 @@ def _no_ambient_proxy(monkeypatch):
     ("reply", "reason"),
     [
         (Reply(200, fault="endless"), None),
+        (Reply(200, b"OK"), None),
+        (Reply(200, b"OK (not found)"), "the service ignored it, and answered 'OK (not found)'"),
+        (
+            Reply(200, b"OK (rate limited)\n"),
+            "the service ignored it, and answered 'OK (rate limited)'",
+        ),
+        (Reply(200, b"OK (see /hooks/T0KEN-in-path)"), None),
+        (Reply(200, b"accepted", fault="cut"), None),
         (Reply(404, b"T0KEN"), "HTTP 404 Not Found"),
         (Reply(302, headers={"Location": "/login"}), "HTTP 302 Found: redirects are not followed"),
         (Reply(fault="hang-up"), "the reply was cut short or malformed"),

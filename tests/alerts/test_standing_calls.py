@@ -46,7 +46,6 @@ def test_a_call_outlasts_the_schedule_and_blocks_nothing_for_good(world, receive
         ("recession.started", timedelta(hours=20 * 27), "HTTP 503 Service Unavailable")
     ]
     assert [each.type for each in state.failed] == ["reading.published"]
-    assert (state.has_failed_call, state.last_arrival) == (False, None)
 
     receiver.default = 200
     other = emit(world, "run.failed")
@@ -56,7 +55,7 @@ def test_a_call_outlasts_the_schedule_and_blocks_nothing_for_good(world, receive
     emit(world, "reading.published")
     deliver(world)
     state = health(world)
-    assert (state.failed, state.pending, state.last_arrival) == ([], [], clock.now())
+    assert (state.failed, state.pending) == ([], [])
 
 
 def test_a_call_passes_failing_lesser_events_which_keep_their_order(world, receiver, monkeypatch):
@@ -99,7 +98,6 @@ def test_a_redelivery_that_arrives_brings_the_missed_call_alone(world, receiver)
     deliver(world)
     state = health(world)
     assert [each.type for each in state.failed] == ["reading.published", "expansion.started"]
-    assert state.has_failed_call
     assert "webhooks test" in state.subscription.disabled_reason
     management.redeliver(world.installation, webhook.id, state.failed[0].id)
     deliver(world)
@@ -113,7 +111,7 @@ def test_a_rejected_message_ends_at_once_and_leaves_the_endpoint_on(world, recei
     call, reading = emit(world), emit(world, "reading.published")
     days_pass(world, monkeypatch, 2)
     assert receiver.ids == [call, reading]
-    assert health(world).has_failed_call
+    assert [each.type for each in health(world).failed] == ["recession.started"]
     assert management.send_test(world.installation, webhook.id).calls_queued == 1
     deliver(world)
     assert receiver.ids[3:] == [call]

@@ -32,19 +32,19 @@ class Service:
         body = {"url": self.receiver.url, "events": events, **more}
         assert self.api.post("/v1/webhooks", json=body).status_code == 201
 
-    def problems(self):
+    def problems(self, among="problems"):
         reply = self.api.get("/v1/health")
         found = reply.json()
         assert reply.status_code == (200 if found["ok"] else 503)
         assert all(each["remedy"] for each in found["problems"])
-        return {each["code"]: each["message"] for each in found["problems"]}
+        return {each["code"]: each["message"] for each in found[among]}
 
     def after_a_poll(self):
         self.process.refit()
         return self.problems()
 
-    def shows(self, code):
-        return self.process.until(lambda: self.problems().get(code), code, pause=0.1)
+    def shows(self, code, among="problems"):
+        return self.process.until(lambda: self.problems(among).get(code), code, pause=0.1)
 
     def received(self, kind):
         def found():
@@ -166,7 +166,7 @@ def test_an_archive_that_answers_with_a_web_page(service):
         archive, site.replies[path] = site.replies[path], NOT_OUT
         service.run(TURNPOINT_SOURCE=site.url, TURNPOINT_BACKFILL="true")
         service.subscribe()
-        assert "web page" in service.shows("backfill_failed")
+        assert "web page" in service.shows("backfill_failed", among="warnings")
         site.replies[path] = archive
         site.publish("2020-04", vintage_text("2020-04").encode())
         service.process.refit()

@@ -4,12 +4,19 @@ import csv
 import gzip
 import io
 import json
+from datetime import UTC, datetime
 
 import pytest
 
 from tests.support.fred_api import KEY, FakeFred, error_reply
+from tests.support.loopback import Reply
+from tests.support.monitors import BROKEN, NARROW, stopped
 from tests.support.receiver import Receiver
+from tests.support.site import FakeSite
 from tests.support.webhooks import deliver, emit, let_pass, subscribe
+from tests.support.world import MONITORS, vintage_text
+from turnpoint import clock
+from turnpoint.alerts import management
 from turnpoint.early.live import look
 from turnpoint.health.verdict import verdict
 from turnpoint.health.watch import Watch
@@ -112,6 +119,91 @@ def test_a_source_that_has_gone_quiet(live, monkeypatch):
     assert codes(checked(live).problems) == ["source_quiet"]
 
 
+def define(world, text, monitors):
+    world.settings["monitors_file"].write_text(MONITORS + text)
+    world.restart(monitors=monitors)
+
+
+def test_a_source_that_fails_is_a_warning_until_it_lasts(world, monkeypatch):
+    with FakeSite() as site, Receiver() as switch:
+        site.publish("2020-03", vintage_text("2020-03").encode())
+        world.restart(source=site.url, heartbeat_url=switch.url)
+        world.poll()
+        for outage in (Reply(500), None, Reply(500)):
+            site.outage = outage
+            world.poll()
+            let_pass(monkeypatch, days=1)  # as under a daily update: only an attempt shows it last
+            Pulse(world.installation).beat()
+            assert ("poll_failed" in codes(checked(world).warnings)) == bool(outage)
+        assert (len(switch.requests), announced(world)) == (3, [])
+        world.poll()
+        Pulse(world.installation).beat()
+    assert (len(switch.requests), announced(world)) == (3, [("health.failing", ["poll_failed"])])
+
+
+@pytest.mark.parametrize("cause", ["refused", "not downloaded", "another source"])
+def test_an_outage_is_a_problem_at_once_if_waiting_is_no_remedy(world, cause):
+    with FakeSite() as site:
+        site.publish("2020-03", vintage_text("2020-03").encode())
+        world.restart(source=site.url)
+        world.poll()
+        if cause == "another source":
+            world.restart(source=str(world.source / "mistyped"))
+        else:
+            site.publish("2020-04", b"a,b\n1,2\n" if cause == "refused" else Reply(500))
+        for site.outage in (None, Reply(500)):
+            world.poll()
+            assert codes(checked(world).problems) == ["poll_failed"]
+
+
+def test_a_failed_fit_is_a_problem_only_if_its_monitor_is_relied_on(world):
+    define(world, BROKEN, "main,extra")
+    assert world.poll("2020-03").problems
+    assert (checked(world).ok, codes(checked(world).warnings)[0]) == (True, "poll_failed")
+    world.restart(monitors="extra,main")
+    assert codes(checked(world).problems) == ["poll_failed"]
+    world.restart(monitors="main,extra")
+    subscribe(world, "http://127.0.0.1/", monitors=["extra"])
+    assert codes(checked(world).problems) == ["poll_failed"]
+
+
+def test_a_renamed_monitor_does_not_matter_to_a_subscription_to_health_alone(live):
+    subscribe(live, "http://127.0.0.1/", events=HEALTH)
+    live.restart(monitors="second")
+    assert checked(live).ok
+    assert "unknown_monitor" in codes(checked(live).warnings)
+
+
+def test_a_monitor_whose_series_stop_is_a_warning_and_then_a_problem(world, monkeypatch):
+    def after(label):
+        world.put(f"{label}.csv", stopped(label, "2019-12"))
+        assert world.poll().problems == []
+        found = checked(world)
+        return [codes(some).count("monitor_stopped") for some in (found.warnings, found.problems)]
+
+    monkeypatch.setattr(clock, "now", lambda: datetime(2020, 4, 30, tzinfo=UTC))
+    define(world, NARROW, "main,extra")
+    webhook = subscribe(world, "http://127.0.0.1/", monitors=["extra"], events=["early.warning"])
+    assert [after(f"2020-0{month}") for month in (1, 2, 3)] == [[0, 0], [1, 0], [0, 1]]
+    management.remove(world.installation, webhook.id)
+    assert after("2020-04") == [1, 0], "nobody relies on it now"
+    (stale,) = (each for each in checked(world).warnings if each.code == "stale")
+    assert stale.message == "The newest data of extra, for 2019-12, are 4 months old."
+    world.poll()
+    (event,) = world.events("source.stale")
+    assert (event.data["monitor"], event.data["month"]) == ("extra", "2019-12")
+
+
+def test_a_monitor_that_starts_far_behind_is_a_problem_unless_it_keeps_pace(world):
+    define(world, NARROW, "extra")
+    world.put("2020-03.csv", stopped("2020-03", "2019-11"))
+    world.poll()
+    assert codes(checked(world).problems) == ["monitor_stopped"]
+    world.put("2020-04.csv", stopped("2020-04", "2019-12"))
+    world.poll()
+    assert checked(world).ok
+
+
 def test_a_poll_that_nobody_takes_up(live, monkeypatch):
     requests.request_poll(live.installation.database)
     assert checked(live).ok
@@ -148,6 +240,9 @@ def test_a_refused_key_shows_in_health_and_is_kept_nowhere(live, tmp_path):
         fred.outage = error_reply(400, f"Bad Request. The api_key {KEY} is not registered.")
         live.restart(fred_api_key=KEY, fred_api_url=fred.url)
         look(live.installation)
+        assert checked(live).ok, "nobody takes early readings"
+        assert "early_readings" in codes(checked(live).warnings)
+        subscribe(live, fred.url, events=["early.warning"])
     (problem,) = checked(live).problems
     assert problem.code == "early_readings"
     assert KEY not in problem.message + json.dumps([event.data for event in live.events()])
@@ -185,3 +280,21 @@ def test_doctor_has_a_verdict_on_a_database_that_it_cannot_reach(turnpoint, monk
         1,
         ["database"],
     )
+
+
+@pytest.mark.parametrize(
+    ("words", "code"),
+    [("doctor", 1), ("status", 1), ("webhooks list", 0), ("webhooks deliveries 1", 1)],
+)
+def test_a_command_that_reads_creates_no_database(turnpoint, monkeypatch, tmp_path, words, code):
+    monkeypatch.setenv("TURNPOINT_DATABASE_URL", f"sqlite:///{tmp_path}/mistyped/turnpoint.db")
+    ran = turnpoint(*words.split())
+    assert (ran.code, list(tmp_path.iterdir())) == (code, [])
+    assert f"no database at {tmp_path}/mistyped/turnpoint.db" in ran.out + ran.err
+
+
+def test_doctor_makes_no_tables_in_another_database(turnpoint, monkeypatch, postgres_url):
+    monkeypatch.setenv("TURNPOINT_DATABASE_URL", postgres_url)
+    for _ in range(2):
+        ran = turnpoint("doctor")
+        assert (ran.code, "has no tables" in ran.out) == (1, True)

@@ -1,19 +1,24 @@
 """Pinging a dead man's switch, which raises the alarm when the pings stop."""
 
+import contextlib
 import queue
+import re
 import threading
 
 import httpx
 
-from turnpoint.outbound import Exchange, describe, status_words, tls_context
+from turnpoint.outbound import Exchange, describe, http_client, status_words
 from turnpoint.sources.base import USER_AGENT
 from turnpoint.sources.download import web_url
 
 TIMEOUT_SECONDS = 10.0
+# healthchecks.io answers a ping that it ignores with 200, and `OK (not found)` or the like.
+_IGNORED = re.compile(rb"\s*(OK \([a-z ]{1,40}\))", re.IGNORECASE)
+_BODY_BYTES = 64
 
 
 def ping(url: str, user_agent: str = USER_AGENT, seconds: float = TIMEOUT_SECONDS) -> str | None:
-    """GET the URL. None after a 2xx, and otherwise the reason, which never quotes the URL.
+    """GET the URL. None if the ping counted, and otherwise the reason, which never quotes the URL.
 
     The URL is the operator's own, so it may be private, and the environment's proxies apply.
     """
@@ -31,20 +36,31 @@ def ping(url: str, user_agent: str = USER_AGENT, seconds: float = TIMEOUT_SECOND
 
 
 def _get(url: httpx.URL, user_agent: str, seconds: float) -> str | None:
-    headers = {"User-Agent": user_agent}
     with Exchange(seconds) as exchange:
         try:
             with (
-                httpx.Client(headers=headers, timeout=seconds, verify=tls_context()) as client,
+                http_client(seconds, user_agent) as client,
                 client.stream("GET", url, extensions={"trace": exchange.trace}) as response,
             ):
-                status = response.status_code
+                status, body = response.status_code, _start_of(response)
         except Exception as error:  # a bad proxy setting too, whose own words may quote a password
             is_late = exchange.expired or isinstance(error, httpx.TimeoutException)
             return _late(seconds) if is_late else describe(error)
     if httpx.codes.is_redirect(status):  # perhaps to a login page, whose 200 would prove nothing
         return f"{status_words(status)}: redirects are not followed"
-    return None if httpx.codes.is_success(status) else status_words(status)
+    if not httpx.codes.is_success(status):
+        return status_words(status)
+    ignored = _IGNORED.match(body)
+    return f"the service ignored it, and answered '{ignored[1].decode()}'" if ignored else None
+
+
+def _start_of(response: httpx.Response) -> bytes:
+    body = b""
+    with contextlib.suppress(httpx.HTTPError):
+        for chunk in response.iter_bytes() if response.is_success else ():
+            if len(body := body + chunk) >= _BODY_BYTES:
+                break
+    return body
 
 
 def _late(seconds: float) -> str:

@@ -10,8 +10,9 @@ from turnpoint import clock
 from turnpoint.alerts import dispatcher, guard, signing
 from turnpoint.answers.base import Answer
 from turnpoint.installation import Installation
+from turnpoint.pipeline import standing_calls
 from turnpoint.record.event import CALL_EVENTS, EventType, Format
-from turnpoint.store import deliveries, events, subscriptions
+from turnpoint.store import deliveries, subscriptions
 from turnpoint.store.subscriptions import Subscription
 
 ROTATION_OVERLAP = timedelta(hours=24)
@@ -26,9 +27,9 @@ class NewWebhook(Answer):
     events: list[EventType] = Field(default=list(CALL_EVENTS), min_length=1)
     """Teams also gets reading.published, since it turns off a workflow after 90 idle days."""
     monitors: list[str] | None = Field(default=None, min_length=1)
-    """By default, the default monitor. Events about the source belong to no monitor."""
+    """By default, the default monitor. `recommended` is stored as the monitor that it names now."""
     catch_up: bool = False
-    """Also send each monitor's last call event, as when this replaces a revoked URL."""
+    """Also send the call that stands now for each monitor, as when this replaces another URL."""
 
 
 class Webhook(Answer):
@@ -101,8 +102,10 @@ def add(installation: Installation, new: NewWebhook) -> WebhookWithSecret:
             monitors=list(dict.fromkeys(monitors)),
             secret=signing.new_secret(),
         )
-        if new.catch_up:
-            events.queue_standing_calls(connection, subscription)
+        for monitor in subscription.monitors if new.catch_up else ():
+            standing_calls.request(connection, monitor, [subscription.id])
+    for monitor in subscription.monitors:
+        standing_calls.send(installation, monitor)
     return _with_secret(subscription)
 
 

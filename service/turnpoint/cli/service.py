@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from turnpoint.cli.existing import SET_UP, absence, connect_existing
 from turnpoint.cli.options import (
     EconomyOption,
     Format,
@@ -13,6 +14,7 @@ from turnpoint.cli.options import (
     SourceOption,
     connect,
     month_option,
+    start,
 )
 
 if TYPE_CHECKING:
@@ -30,6 +32,10 @@ def update(
         str | None,
         month_option(help="Take the source's file of this vintage, though refused or withdrawn."),
     ] = None,
+    trust_dates: Annotated[
+        bool,
+        typer.Option("--trust-dates", help="Take the file of recession dates, though implausible."),
+    ] = False,
     form: FormatOption = Format.table,
 ) -> None:
     """Poll once, refit, and send the deliveries that are due."""
@@ -40,7 +46,9 @@ def update(
 
     with connect(source=source, economy=economy) as installation:
         with progress_bar() as progress:
-            outcome = poll(installation, progress, trusted=[trust] if trust else [])
+            outcome = poll(
+                installation, progress, [trust] if trust else [], trust_dates=trust_dates
+            )
         deliver(installation)
         if installation.makes_early_readings:
             _look_at_fred(installation)
@@ -77,7 +85,7 @@ def status(
     from turnpoint.cli.output import note
     from turnpoint.health.answer import health
 
-    with connect(economy=economy) as installation:
+    with connect_existing(economy=economy) as installation:
         try:
             _show_state(installation, form, monitor, as_of)
         finally:
@@ -97,13 +105,18 @@ def doctor(economy: EconomyOption = None, form: FormatOption = Format.table) -> 
     from turnpoint.csv_text import to_csv
     from turnpoint.health.answer import HealthVerdict, health
     from turnpoint.health.verdict import of_database
-    from turnpoint.record.health import Verdict
+    from turnpoint.installation import Installation
+    from turnpoint.record.health import Finding, Verdict
     from turnpoint.store.database import explain
     from turnpoint.store.failures import classify
 
+    settings = start(economy=economy)
     try:
-        with connect(economy=economy) as installation:
-            found = health(installation)
+        if why := absence(settings.database_url):
+            found = HealthVerdict.model_validate(Verdict([Finding("database", why, SET_UP)]))
+        else:
+            with Installation.open(settings) as installation:
+                found = health(installation)
     except SQLAlchemyError as error:
         note(f"error: {explain(error)}")
         found = HealthVerdict.model_validate(Verdict([of_database(classify(error))]))
@@ -135,7 +148,7 @@ def _show_state(
 
 
 def _look_at_fred(installation: "Installation") -> None:
-    """After the vintage's own alerts have gone. Whatever comes of it, the poll has not failed."""
+    """Ask FRED for early readings. A failure is a warning, and does not fail the poll."""
     from turnpoint.cli.output import note
     from turnpoint.early.live import look
 
@@ -149,7 +162,9 @@ def _look_at_fred(installation: "Installation") -> None:
 def deliver(installation: "Installation") -> None:
     from turnpoint.alerts.dispatcher import Dispatcher
     from turnpoint.cli.output import note
+    from turnpoint.early.warnings import settle
 
+    settle(installation)  # with or without a key: a warning may date from when there was one
     dispatcher = Dispatcher(installation)
     dispatcher.run_once()
     if tried := dispatcher.attempts:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from turnpoint.cli.existing import connect_existing
 from turnpoint.cli.options import EconomyOption, Format, FormatOption, connect
 from turnpoint.errors import InputError
 
@@ -66,7 +67,7 @@ def listing(form: FormatOption = Format.table) -> None:
     from turnpoint.alerts import management
     from turnpoint.cli.output import show
 
-    with connect() as installation:
+    with connect_existing() as installation:
         show(management.listing(installation), form)
 
 
@@ -76,7 +77,7 @@ def remove(id: Id) -> None:
     from turnpoint.alerts import management
     from turnpoint.cli.output import note
 
-    with connect() as installation:
+    with connect_existing() as installation:
         management.remove(installation, id)
     note(f"Removed subscription {id}.")
 
@@ -87,7 +88,7 @@ def send_test(id: Id, form: FormatOption = Format.table) -> None:
     from turnpoint.alerts import management
     from turnpoint.cli.output import note, show
 
-    with connect() as installation:
+    with connect_existing() as installation:
         trial = management.send_test(installation, id)
     show(trial, form)
     if trial.calls_queued:
@@ -101,7 +102,7 @@ def rotate(id: Id, form: FormatOption = Format.table) -> None:
     from turnpoint.alerts import management
     from turnpoint.cli.output import show
 
-    with connect() as installation:
+    with connect_existing() as installation:
         show(management.rotate(installation, id), form)
 
 
@@ -111,7 +112,7 @@ def deliveries(id: Id, form: FormatOption = Format.table) -> None:
     from turnpoint.alerts import management
     from turnpoint.cli.output import show
 
-    with connect() as installation:
+    with connect_existing() as installation:
         show(management.delivery_log(installation, id), form)
 
 
@@ -121,6 +122,6 @@ def redeliver(id: Id, delivery_id: Id) -> None:
     from turnpoint.alerts import management
     from turnpoint.cli.output import note
 
-    with connect() as installation:
+    with connect_existing() as installation:
         management.redeliver(installation, id, delivery_id)
     note(f"Delivery {delivery_id} is queued for the worker, or the next `turnpoint update`.")

@@ -17,7 +17,7 @@ class HealthVerdict(Answer):
     """Whether this installation could get the next vintage, fit it and deliver the alert."""
     problems: list[HealthFinding]
     warnings: list[HealthFinding]
-    """Worth knowing, but in the way of no alert."""
+    """Faults that endanger no alert that anyone relies on, or that may yet pass."""
 
 
 def health(installation: Installation) -> HealthVerdict:

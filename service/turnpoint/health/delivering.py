@@ -6,11 +6,18 @@ from functools import partial
 
 from sqlalchemy import Connection
 
-from turnpoint.record.health import Finding
+from turnpoint.record.event import CALL_EVENTS, EventType
+from turnpoint.record.health import EARLY_EVENTS, Finding
 from turnpoint.store.delivery_health import EndpointHealth, endpoint_health
+from turnpoint.store.subscriptions import Subscription
 
 _LATE = timedelta(minutes=30)  # the first three attempts take five
-_REPLACE = "subscribe its URL again with `turnpoint webhooks add` and remove this subscription"
+_OF_MONITORS: tuple[EventType, ...] = (
+    *CALL_EVENTS,
+    *EARLY_EVENTS,
+    "reading.published",
+    "run.failed",
+)
 
 
 def findings(connection: Connection, monitors: Collection[str]) -> Iterator[Finding]:
@@ -19,7 +26,7 @@ def findings(connection: Connection, monitors: Collection[str]) -> Iterator[Find
         yield Finding(
             "no_subscription",
             "No webhook is subscribed, so a call would be sent to nobody.",
-            "Run `turnpoint webhooks add URL`, unless you poll /v1/events instead.",
+            "Run `turnpoint webhooks add URL --catch-up`, unless you poll /v1/events instead.",
         )
     for endpoint in endpoints:
         yield from _of_endpoint(endpoint, monitors)
@@ -29,23 +36,27 @@ def _of_endpoint(endpoint: EndpointHealth, monitors: Collection[str]) -> Iterato
     """Anyone may read these, so a subscription is known by its number alone."""
     subscription, number = endpoint.subscription, endpoint.subscription.id
     finding, name = partial(Finding, subject=str(number)), f"Subscription {number}"
+    replace = _replace(subscription, monitors)
     if gone := [monitor for monitor in subscription.monitors if monitor not in monitors]:
         yield finding(
             "unknown_monitor",
             f"{name} follows the monitor {', '.join(gone)}, which is not running.",
-            f"Bring the monitor back under that name, or {_REPLACE}.",
+            f"Bring the monitor back under that name, or {replace}.",
+            monitors=gone,
+            events=_OF_MONITORS,
         )
     if subscription.kind == "teams" and "reading.published" not in subscription.events:
         yield finding(
             "teams_idle",
             f"{name} gets no monthly message, and Teams turns off a workflow after 90 idle days.",
-            f"Check that the workflow is on, then {_REPLACE}.",
+            f"Check that the workflow is on, then {replace}.",
         )
     if subscription.disabled_reason:
         yield finding(
             "webhook_disabled",
             f"{name} is disabled: {subscription.disabled_reason}.",
-            f"Mend the receiver and run `turnpoint webhooks test {number}`, or remove it.",
+            f"Mend the receiver and run `turnpoint webhooks test {number}`. "
+            f"If it has a new address, {replace}.",
         )
     elif endpoint.failed:
         last = endpoint.failed[-1]
@@ -60,5 +71,20 @@ def _of_endpoint(endpoint: EndpointHealth, monitors: Collection[str]) -> Iterato
             "delivery_late",
             f"{name} has waited {hours:.1f} hours for its {first.type} message: "
             f"{first.error or 'no worker has tried to send it'}.",
-            f"Mend the receiver. `turnpoint webhooks redeliver {number} {first.id}` tries at once.",
+            f"Mend the receiver, and run `turnpoint webhooks redeliver {number} {first.id}`.",
         )
+
+
+def _replace(subscription: Subscription, monitors: Collection[str]) -> str:
+    """The commands that make the same subscription again, and lose no call on the way."""
+    names = [name if name in monitors else "NEW_NAME" for name in subscription.monitors]
+    words = ["turnpoint webhooks add URL", f"--monitor {','.join(dict.fromkeys(names))}"]
+    if subscription.kind != "standard":
+        words.append(f"--kind {subscription.kind}")
+    if set(subscription.events) != set(CALL_EVENTS):
+        words.append(f"--event {','.join(subscription.events)}")
+    secret = ", give the receiver the new secret," if subscription.kind == "standard" else ""
+    return (
+        f"run `{' '.join(words)} --catch-up`{secret} and run "
+        f"`turnpoint webhooks remove {subscription.id}`"
+    )

@@ -1,40 +1,48 @@
-"""What could keep the next vintage from being fetched and fitted."""
+"""What could keep the next vintage, or the next early reading, from being fetched."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
 from sqlalchemy import Connection
 
-from regimefactor.cycle.months import between
 from turnpoint import clock
-from turnpoint.errors import InputError
 from turnpoint.installation import Installation
-from turnpoint.monitors.chronologies import read_dates
-from turnpoint.record.arrival import counting
-from turnpoint.record.health import Finding
-from turnpoint.record.reading import is_stale
-from turnpoint.store import arrivals, early, jobs
+from turnpoint.record.health import EARLY_EVENTS, Fault, Finding
+from turnpoint.store import early, faults, jobs
 from turnpoint.wording import sentence
 
-_QUIET = timedelta(days=70)  # two monthly vintages, and their slack
 _UNSTARTED = timedelta(minutes=5)
+
+_MEND_SOURCE = (
+    "Check the source and its newest file (`turnpoint vintages list` says why one was refused), "
+    "and then run `turnpoint update`."
+)
+_MEND_MONITOR = (
+    "Correct the monitor's definition and restart the service, or put a mended file at the source. "
+    "Then run `turnpoint update`."
+)
 
 
 def findings(connection: Connection, installation: Installation) -> Iterator[Finding]:
     yield from _polls(connection, timedelta(seconds=installation.database.deadlines.poll))
-    yield from _data(connection)
-    yield from _chronologies(installation)
     if (backfill := jobs.latest(connection, "backfill", "ok", "failed")) and backfill.error:
         yield Finding(
             "backfill_failed",
             sentence(f"the last backfill failed: {backfill.error}"),
             "Mend the cause. A worker then tries again by itself, as does `turnpoint backfill`.",
         )
-    if installation.makes_early_readings and (problems := early.last_problems(connection)):
+    noted = faults.of(connection, "early") if installation.makes_early_readings else []
+    if installation.makes_early_readings and not noted:
+        noted = [Fault(problem) for problem in early.last_problems(connection)]
+    for fault in _one_for_each_monitor(noted):
         yield Finding(
             "early_readings",
-            sentence(f"early readings are failing: {'; '.join(problems)}"),
+            sentence(f"early readings are failing: {fault.message}"),
             "Check TURNPOINT_FRED_API_KEY, or wait for FRED. Vintages and calls are not affected.",
+            subject=fault.monitor,
+            monitors=fault.monitor.split(),
+            events=EARLY_EVENTS,
+            is_passing=fault.is_passing,
         )
 
 
@@ -45,14 +53,7 @@ def _polls(connection: Connection, deadline: timedelta) -> Iterator[Finding]:
         remedy = "Wait for it to end." if running else "Start a worker, or run `turnpoint update`."
         yield Finding("never_polled", "The first poll of the source has not been made.", remedy)
     elif last.error:
-        ever = jobs.latest(connection, "poll", "ok")
-        start = "the last poll failed" if ever else "no poll has ever worked, and the last failed"
-        yield Finding(
-            "poll_failed",
-            sentence(f"{start}: {last.error}"),
-            "Check the source and its newest file (`turnpoint vintages list` says why one was "
-            "refused), and then run `turnpoint update`.",
-        )
+        yield from _failed_poll(connection, last)
     # A worker that cannot write starts the same poll again and again, so its age is from then.
     waiting, limit = (running, deadline + _UNSTARTED) if running else (queued, deadline)
     if waiting and clock.now() - waiting.requested_at > limit:
@@ -63,31 +64,30 @@ def _polls(connection: Connection, deadline: timedelta) -> Iterator[Finding]:
         )
 
 
-def _data(connection: Connection) -> Iterator[Finding]:
-    files = list(counting(arrivals.listing(connection)).values())
-    if not files or not (month := files[-1].last_month):
-        return
-    remedy = "Check that the source is still being published to, or name another with --source."
-    if is_stale(month, today := clock.this_month()):
-        age = f"The newest data, for {month}, are {between(month, today)} months old"
-        # Old files that have only just been put there show nothing yet about the source.
-        first_came = min(f.received_at for f in arrivals.of_label(connection, files[-1].label))
-        if (quiet := clock.now() - first_came) > _QUIET:
-            message = f"{age}, and no newer vintage has come in {quiet.days} days."
-            yield Finding("source_quiet", message, remedy)
-        else:
-            yield Finding("stale", f"{age}.", remedy)
+def _failed_poll(connection: Connection, poll: jobs.Job) -> Iterator[Finding]:
+    """A source that has never worked is probably mistyped, so its fault is not a passing one."""
+    has_worked = jobs.latest(connection, "poll", "ok", source=poll.source) is not None
+    # An earlier release kept only the poll's error.
+    for fault in _one_for_each_monitor(faults.of(connection, "poll") or [Fault(poll.error or "")]):
+        start = (
+            "the last poll"
+            if has_worked or fault.monitor
+            else "no poll has ever worked, and the last"
+        )
+        yield Finding(
+            "poll_failed",
+            sentence(f"{start} failed: {fault.message}"),
+            _MEND_MONITOR if fault.monitor else _MEND_SOURCE,
+            subject=fault.monitor,
+            monitors=fault.monitor.split(),
+            is_passing=fault.is_passing and has_worked,
+        )
 
 
-def _chronologies(installation: Installation) -> Iterator[Finding]:
-    by_file = {m.chronology_file: m for m in installation.monitors.values() if m.chronology_file}
-    for path, monitor in by_file.items():
-        try:
-            _, guesses = read_dates(monitor)
-        except InputError as error:
-            remedy = "Correct the file. Until then its last good dates are used, if it had any."
-            yield Finding("chronology", sentence(f"the chronology: {error}"), remedy, path.name)
-        else:
-            remedy = "Check that the file was read as you meant it."
-            for guess in guesses:
-                yield Finding("chronology_guess", sentence(f"the chronology: {guess}"), remedy)
+def _one_for_each_monitor(noted: Iterable[Fault]) -> Iterator[Fault]:
+    by_monitor: dict[str, list[Fault]] = {}
+    for fault in noted:
+        by_monitor.setdefault(fault.monitor, []).append(fault)
+    for monitor, its in by_monitor.items():
+        message = "; ".join(fault.message for fault in its)
+        yield Fault(message, monitor, all(fault.is_passing for fault in its))

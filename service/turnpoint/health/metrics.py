@@ -17,6 +17,7 @@ from turnpoint.health.verdict import unanswered, verdict
 from turnpoint.installation import Installation
 from turnpoint.record.health import Verdict
 from turnpoint.record.unconfirmed import unconfirmed
+from turnpoint.sources.fred_api.definitions import NOTICE
 from turnpoint.store import arrivals, deliveries, jobs, subscriptions
 
 _HELP = {
@@ -30,7 +31,7 @@ _HELP = {
     "stale": "1 if that month is more than three calendar months old",
     "provisional": "1 if under half of the series are in for it",
     "chronology_warnings": "Old recession calls that the chronology has no peak for",
-    "early_probability": "The newest early reading, while it is newer than the reading",
+    "early_probability": f"The newest early reading, while it is newer than the reading. {NOTICE}",
     "early_timestamp_seconds": "When that early reading was made",
     "run_duration_seconds": "How long the newest run took",
     "last_good_poll_timestamp_seconds": "When a poll last ended well; 0 if none has",
@@ -46,7 +47,9 @@ _Sample = tuple[str, dict[str, str], float]
 def exposition(installation: Installation) -> bytes:
     found = verdict(installation)
     try:
-        samples = [*_service(installation, found), *_monitors(installation), ("database_up", {}, 1)]
+        with installation.database.one_revision():
+            samples = [*_service(installation, found), *_monitors(installation)]
+        samples.append(("database_up", {}, 1))
     except SQLAlchemyError:
         samples = [("database_up", {}, 0)]
     return _written(samples, found)
@@ -71,7 +74,7 @@ def _service(installation: Installation, found: Verdict) -> Iterator[_Sample]:
     with installation.database.reading() as connection:
         good = jobs.latest(connection, "poll", "ok")
         last = jobs.latest(connection, "poll", "ok", "failed")
-        files = arrivals.listing(connection)
+        files = installation.database.kept(arrivals.listing)
         waiting = deliveries.counts(connection)
         endpoints = subscriptions.listing(connection)
     finished = good.finished_at.timestamp() if good and good.finished_at else 0

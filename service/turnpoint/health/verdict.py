@@ -2,16 +2,18 @@
 
 import time
 from collections.abc import Iterator
+from itertools import product
 from weakref import WeakKeyDictionary
 
 from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 
-from turnpoint.health import delivering, fetching
+from turnpoint.health import delivering, fetching, fitting
 from turnpoint.installation import Installation
 from turnpoint.misspellings import misspelt_settings
-from turnpoint.record.health import Finding, Verdict
-from turnpoint.store import facts, workers
+from turnpoint.record.event import CALL_EVENTS
+from turnpoint.record.health import Finding, Need, Verdict, weigh
+from turnpoint.store import facts, subscriptions, workers
 from turnpoint.store.database import Database
 from turnpoint.store.failures import TIMED_OUT, Failure, Kind, classify
 from turnpoint.store.write_check import write_failure
@@ -25,23 +27,33 @@ _trials: WeakKeyDictionary[Database, tuple[float, Failure | None]] = WeakKeyDict
 
 
 def verdict(installation: Installation, trial_seconds: float = _TRIAL_SECONDS) -> Verdict:
-    """It changes nothing in the record, and reports a database that fails in place of raising."""
+    """Judge the installation. A database that fails is reported as a problem, and not raised."""
     try:
-        with installation.database.reading() as connection:
+        with installation.database.one_revision() as connection:
             signs = [sign for sign in workers.listing(connection) if sign.is_alive]
             found = [
                 *fetching.findings(connection, installation),
+                *fitting.findings(connection, installation),
                 *delivering.findings(connection, installation.monitors),
                 *_of_settings(connection, installation),
             ]
+            needs = _needs(connection, installation)
     except SQLAlchemyError as error:
         return Verdict([of_database(classify(error))])
     failure = trial_write(installation.database, trial_seconds)
-    return Verdict([*_of_workers(signs, failure), *found])
+    return weigh([*_of_workers(signs, failure), *found], needs)
+
+
+def _needs(connection: Connection, installation: Installation) -> set[Need]:
+    """The calls of the default and recommended monitors, and whatever is subscribed to."""
+    needs = set(product(installation.leading_monitors, CALL_EVENTS))
+    for subscription in subscriptions.listing(connection):
+        needs.update(product(subscription.monitors, subscription.events))
+    return needs
 
 
 def trial_write(database: Database, seconds: float) -> Failure | None:
-    """It takes a megabyte, so one that worked stands for ``seconds``."""
+    """Try to write a megabyte. That is costly, so a success is remembered for ``seconds``."""
     made_at, failure = _trials.get(database, (None, None))
     if made_at is None or time.monotonic() - made_at >= (min(seconds, 1) if failure else seconds):
         failure = write_failure(database)

@@ -1,7 +1,6 @@
 """Showing that a worker is alive, and announcing each change of verdict."""
 
 import logging
-from dataclasses import asdict
 
 from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
@@ -18,6 +17,7 @@ from turnpoint.wording import sentence
 log = logging.getLogger(__name__)
 
 _ANNOUNCED = "announced problems"
+_TOLD = ("code", "message", "remedy", "subject")
 _TRIAL_SECONDS = 60.0
 
 
@@ -50,7 +50,7 @@ class Watch:
         return found
 
     def _announce(self, problems: list[Finding]) -> None:
-        """A start is no failure. A further problem is news even while an earlier one lasts."""
+        """Announce each new problem, and the end of the last. Wait until a poll has been made."""
         if any(problem.code == "never_polled" for problem in problems):
             return
         database, keys = self._installation.database, sorted({p.key for p in problems})
@@ -73,5 +73,5 @@ class Watch:
             "health.failing" if problems else "health.recovered",
             f"change {revision_in(connection)}",
             ok=not problems,
-            problems=[asdict(problem) for problem in problems],
+            problems=[{name: getattr(problem, name) for name in _TOLD} for problem in problems],
         )

@@ -14,13 +14,11 @@ Sightings = Mapping[tuple[str, str], date]
 """The day on which each ("peak" or "trough", month) was first seen at the committee's site."""
 
 
-def base_chronology(monitor: Monitor) -> Chronology:
-    """The monitor's file, read afresh so that an edit needs no restart, or the built-in dates."""
-    return read_dates(monitor)[0]
-
-
 def read_dates(monitor: Monitor) -> tuple[Chronology, tuple[str, ...]]:
-    """The same, with a warning for each guess that reading the file took."""
+    """The built-in dates or the monitor's file, with a warning for each guess that reading took.
+
+    The file is read afresh, so that an edit needs no restart.
+    """
     if (path := monitor.chronology_file) is None:
         return monitor.economy.chronology, ()
     try:

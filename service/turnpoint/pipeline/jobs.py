@@ -13,7 +13,8 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from turnpoint.errors import SourceError, TurnpointError
 from turnpoint.pipeline.progress import Outcome, Progress
-from turnpoint.store import jobs
+from turnpoint.record.health import Fault
+from turnpoint.store import faults, jobs
 from turnpoint.store.database import Database
 from turnpoint.store.locks import lock
 
@@ -66,6 +67,9 @@ def run_job(
         with database.writing() as connection:
             error = "; ".join(outcome.problems) or None
             jobs.finish(connection, ids, outcome.summary, error, outcome.awaited)
+            faults.note(
+                connection, kind, (outcome.faults.get(p, Fault(p)) for p in outcome.problems)
+            )
     return outcome
 
 
@@ -107,11 +111,14 @@ def _in_own_thread(seconds: float, work: Callable[[], None]) -> None:
 
 
 @contextlib.contextmanager
-def contained(outcome: Outcome, prefix: str = "") -> Iterator[None]:
+def contained(outcome: Outcome, prefix: str = "", *, monitor: str = "") -> Iterator[None]:
     """Turn a step's failure into a problem of the outcome, so that the next step still runs.
 
-    A database failure passes: nothing more could be recorded, and the whole job is tried again.
+    Every problem that the step adds is put down to ``monitor``, if one is named. A database
+    failure is raised: nothing more could be recorded, and the whole job is tried again.
     """
+    prefix = f"{monitor}: " if monitor else prefix
+    known, was_unreachable, is_bug = len(outcome.problems), outcome.unreachable, False
     try:
         yield
     except SQLAlchemyError:
@@ -122,4 +129,8 @@ def contained(outcome: Outcome, prefix: str = "") -> Iterator[None]:
     except Exception as error:
         log.exception("A step broke unexpectedly")
         outcome.problems.append(f"{prefix}{type(error).__name__}: {error}")
-        outcome.unreachable = True
+        is_bug = True
+    is_passing = outcome.unreachable and not was_unreachable and not is_bug
+    for problem in outcome.problems[known:]:
+        outcome.faults.setdefault(problem, Fault(problem, monitor, is_passing))
+    outcome.unreachable |= is_bug

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from functools import partial
 
 from turnpoint.errors import InputError
@@ -9,6 +10,7 @@ from turnpoint.installation import Installation
 from turnpoint.monitors.chronologies import read_dates
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.monitors.recipes import RECIPES
+from turnpoint.pipeline import standing_calls
 from turnpoint.pipeline.committee_dates import look_at_nber
 from turnpoint.pipeline.events import Announcer
 from turnpoint.pipeline.intake import Intake
@@ -17,27 +19,33 @@ from turnpoint.pipeline.new_files import take_new
 from turnpoint.pipeline.progress import Outcome, Progress, silent
 from turnpoint.pipeline.publishing import Publisher
 from turnpoint.pipeline.staleness import report_staleness
-from turnpoint.store import chronologies, runs
+from turnpoint.record.arrival import counting
+from turnpoint.store import arrivals, chronologies, runs
 from turnpoint.store.database import Database
 
 log = logging.getLogger(__name__)
 
 
 def poll(
-    installation: Installation, progress: Progress = silent, trusted: Collection[str] = ()
+    installation: Installation,
+    progress: Progress = silent,
+    trusted: Collection[str] = (),
+    *,
+    trust_dates: bool = False,
 ) -> Outcome:
     """Safe to repeat, and to run in several processes at once."""
     database, announcer = installation.database, Announcer.of(installation)
+    monitors, mistakes = installation.monitors.values(), list[str]()
     with installation.source() as source:
 
         def work(outcome: Outcome, report: Progress) -> None:
             each = publishers(installation, outcome, report)
-            _keep_good_dates(database, installation.monitors.values())
+            mistakes.extend(_keep_good_dates(database, monitors, is_trusted=trust_dates))
             with database.reading() as connection:
                 is_overdue = runs.any_on_withdrawn(connection)
             # A withdrawn reading must not be served for as long as a slow source takes to answer.
             for publisher in each if is_overdue else ():
-                with contained(outcome, f"{publisher.monitor.name}: "):
+                with contained(outcome, monitor=publisher.monitor.name):
                     publisher.correct()
             report("looking for new vintages", 0, 1)
             if source.is_fed_site and not all(p.monitor.has_own_dates for p in each):
@@ -45,49 +53,80 @@ def poll(
             with contained(outcome):
                 intake = Intake(database, installation.economy, outcome, announcer, trusted)
                 take_new(intake, source, report)
+            if outcome.faults and _is_vintage_missed(database, outcome):
+                outcome.faults = {
+                    k: replace(v, is_passing=False) for k, v in outcome.faults.items()
+                }
             report("looking for new vintages", 1, 1)
             # Even with the source down: there may be an upload, or work that a crash cut short.
-            for publisher in each:
-                with contained(outcome, f"{publisher.monitor.name}: "):
-                    publisher.catch_up()
+            _publish(installation, each, outcome)
             with contained(outcome):
-                default = each[0]
-                facts = (default.monitor.name, default.chronology(), source.location)
-                report_staleness(database, announcer, *facts, outcome)
+                report_staleness(installation, source.location, outcome)
 
-        return run_job(database, "poll", source.location, work, progress)
+        outcome = run_job(database, "poll", source.location, work, progress)
+    # The last good dates stood in, so the job did not fail. Whoever ran it must still be told.
+    for mistake in mistakes:
+        if not any(mistake in problem for problem in outcome.problems):
+            outcome.problems.append(f"the last good recession dates were used: {mistake}")
+    return outcome
 
 
 def publish_stored(installation: Installation, progress: Progress = silent) -> Outcome:
     """Bring every monitor up to date with the files that are stored, and leave the source alone."""
     outcome = Outcome()
-    for publisher in publishers(installation, outcome, progress):
-        with contained(outcome, f"{publisher.monitor.name}: "):
-            publisher.catch_up()
+    _publish(installation, publishers(installation, outcome, progress), outcome)
     return outcome
 
 
+def _publish(installation: Installation, each: Iterable[Publisher], outcome: Outcome) -> None:
+    for publisher in each:
+        name = publisher.monitor.name
+        with contained(outcome, monitor=name):
+            publisher.catch_up()
+            standing_calls.send(installation, name)
+        if any(fault.monitor == name for fault in outcome.faults.values()):
+            standing_calls.request_after_failure(installation.database, name)
+
+
 def publishers(installation: Installation, outcome: Outcome, progress: Progress) -> list[Publisher]:
-    """One for each monitor: the default first, and the slow ones last."""
-    default, *others = installation.monitors.values()
+    """One for each monitor: the default, the recommended one and then the rest, slow ones last."""
+    leading = [installation.monitors[name] for name in installation.leading_monitors]
+    others = (each for each in installation.monitors.values() if each not in leading)
     database, announcer = installation.database, Announcer.of(installation)
     return [
         Publisher(database, announcer, m, partial(installation.chronology, m), outcome, progress)
-        for m in (default, *sorted(others, key=lambda monitor: RECIPES[monitor.recipe].is_slow))
+        for m in (*leading, *sorted(others, key=lambda monitor: RECIPES[monitor.recipe].is_slow))
     ]
 
 
-def _keep_good_dates(database: Database, monitors: Iterable[Monitor]) -> None:
+def _is_vintage_missed(database: Database, outcome: Outcome) -> bool:
+    """Whether a newer vintage is out and has not been taken in, so that its call may be late."""
+    with database.reading() as connection:
+        files = arrivals.listing(connection)
+    out = [*outcome.awaited, *(file.label for file in files if file.status == "refused")]
+    return max(out, default="") > max(counting(files), default="")
+
+
+def _keep_good_dates(
+    database: Database, monitors: Iterable[Monitor], *, is_trusted: bool
+) -> list[str]:
+    """Store the dates of each chronology file that is in order. Returns the others' mistakes."""
+    mistakes = []
     for monitor in (each for each in monitors if each.chronology_file):
         try:
-            dates, guesses = read_dates(monitor)
+            with database.reading() as connection:
+                dates, guesses = (
+                    read_dates(monitor)
+                    if is_trusted
+                    else chronologies.checked_dates(connection, monitor)
+                )
+                is_kept = chronologies.is_kept(connection, monitor, dates)
         except InputError as error:
-            log.warning("The last good recession dates stand in, if there are any: %s", error)
+            mistakes.append(str(error))
             continue
-        with database.reading() as connection:
-            is_kept = chronologies.is_kept(connection, monitor, dates)
         if not is_kept:
             for guess in guesses:
                 log.warning("%s", guess)
             with database.recording() as connection:
                 chronologies.keep(connection, monitor, dates)
+    return mistakes

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from turnpoint.record.health import Fault
 from turnpoint.wording import counted
 
 Progress = Callable[[str, int, int], None]
@@ -35,6 +36,8 @@ class Outcome:
     """The labels whose files could not be downloaded."""
     withdrawn: list[str] = field(default_factory=list)
     """The labels whose withdrawal it carried out."""
+    faults: dict[str, Fault] = field(default_factory=dict)
+    """For each problem, the monitor that it affects and whether it may pass."""
 
     @property
     def summary(self) -> str:

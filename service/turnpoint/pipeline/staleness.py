@@ -1,49 +1,60 @@
 """Noticing that the data or the chronology have gone stale."""
 
+import contextlib
 import logging
+from collections.abc import Iterator
 from datetime import timedelta
+from typing import Any
 
-from regimefactor.cycle.chronology import Chronology
+from sqlalchemy import Connection
+
 from regimefactor.cycle.months import between
 from turnpoint import clock
+from turnpoint.errors import InputError
+from turnpoint.installation import Installation
 from turnpoint.pipeline.events import Announcer
 from turnpoint.pipeline.progress import Outcome
 from turnpoint.record.reading import is_stale
 from turnpoint.record.unconfirmed import unconfirmed
-from turnpoint.store import histories, jobs
-from turnpoint.store.database import Database
+from turnpoint.store import histories, jobs, runs
 
 log = logging.getLogger(__name__)
 
 _SILENCE = timedelta(days=7)
 
 
-def report_staleness(
-    database: Database,
-    announcer: Announcer,
-    monitor: str,
-    chronology: Chronology,
-    source: str,
-    outcome: Outcome,
-) -> None:
+def report_staleness(installation: Installation, source: str, outcome: Outcome) -> None:
     """Warn of an outdated chronology, and announce stale data or a week of failed polls, once."""
-    today = clock.this_month()
-    with database.reading() as connection:
-        history = histories.load(connection, monitor)
-        last_good = jobs.latest(connection, "poll", "ok")
-    month = history.readings[-1].month if history.readings else None
-    if month:
-        for warning in unconfirmed(history.calls, chronology, month):
-            log.warning("%s", warning, extra={"monitor": monitor})
+    default = installation.monitor()
+    with installation.database.reading() as connection:
+        history = histories.load(connection, default.name)
+        news = dict(_news(connection, installation, outcome))
+    for key, facts in news.items():
+        with installation.database.recording() as connection:
+            Announcer.of(installation).emit(connection, "source.stale", key, source=source, **facts)
+    if history.readings:
+        with contextlib.suppress(InputError):  # the poll reports a faulty file of dates itself
+            dates = installation.chronology(default)
+            for warning in unconfirmed(history.calls, dates, history.readings[-1].month):
+                log.warning("%s", warning, extra={"monitor": default.name})
+
+
+def _news(
+    connection: Connection, installation: Installation, outcome: Outcome
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each event's key and data. A monitor that trails the default has an event of its own."""
+    today, last_good = clock.this_month(), jobs.latest(connection, "poll", "ok")
+    made = {name: runs.standing(connection, name) for name in installation.monitors}
+    months = {name: its[-1].last_month for name, its in made.items() if its}
+    month = months.get(installation.monitor().name)
     if month and is_stale(month, today) and not outcome.accepted:
-        key = f"data {month}"
         reason = f"the newest month, {month}, is {between(month, today)} months old"
+        yield f"data {month}", {"month": month, "reason": reason}
     elif outcome.unreachable and last_good and clock.now() - last_good.requested_at > _SILENCE:
-        key = f"poll {last_good.id}"
-        reason = (
-            f"no poll has worked since {last_good.requested_at:%Y-%m-%d}: {outcome.problems[0]}"
-        )
-    else:
-        return
-    with database.recording() as connection:
-        announcer.emit(connection, "source.stale", key, source=source, month=month, reason=reason)
+        day = last_good.requested_at.date()
+        reason = f"no poll has worked since {day}: {outcome.problems[0]}"
+        yield f"poll {last_good.id}", {"month": month, "reason": reason}
+    for name, own in months.items():
+        if own and own < (month or today) and is_stale(own, today) and not outcome.accepted:
+            reason = f"the newest month of {name}, {own}, is {between(own, today)} months old"
+            yield f"data {own} {name}", {"monitor": name, "month": own, "reason": reason}

@@ -3,9 +3,26 @@
 from sqlalchemy import Connection
 
 from regimefactor.cycle.chronology import Chronology
-from turnpoint.monitors.chronologies import as_recorded, to_record
+from turnpoint import clock
+from turnpoint.errors import InputError
+from turnpoint.monitors.chronologies import as_recorded, read_dates, to_record
 from turnpoint.monitors.monitor import Monitor
+from turnpoint.record.date_edits import implausible
 from turnpoint.store import facts, runs
+
+
+def checked_dates(connection: Connection, monitor: Monitor) -> tuple[Chronology, tuple[str, ...]]:
+    """As ``read_dates``, but an implausible edit is an InputError, as an unreadable one is."""
+    dates, guesses = read_dates(monitor)
+    if monitor.chronology_file:
+        good = last_good(connection, monitor)
+        before = good or monitor.economy.chronology
+        if why := implausible(dates, before, clock.this_month(), was_used=good is not None):
+            raise InputError(
+                f"{monitor.chronology_file.name} seems to have a mistake in it: {why}; if that is "
+                "what you mean, run `turnpoint update --trust-dates`"
+            )
+    return dates, guesses
 
 
 def last_good(connection: Connection, monitor: Monitor) -> Chronology | None:

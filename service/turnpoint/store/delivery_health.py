@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, func, select
+from sqlalchemy import Connection, Row, select
 
 from turnpoint import clock
 from turnpoint.record.event import CALL_EVENTS, EventType
@@ -36,12 +36,6 @@ class EndpointHealth:
     """
     pending: list[Undelivered]
     """Oldest first."""
-    last_arrival: datetime | None
-    """When it last took an event. Tests are not recorded."""
-
-    @property
-    def has_failed_call(self) -> bool:
-        return any(each.type in CALL_EVENTS for each in self.failed)
 
 
 def endpoint_health(connection: Connection) -> list[EndpointHealth]:
@@ -79,12 +73,10 @@ def _health(
             for row in rows
         ]
 
-    arrivals = select(func.max(tables.attempts.c.at)).join_from(tables.attempts, deliveries)
     return EndpointHealth(
         subscription,
         described([row for row in failed if still_matters(row)]),
         described([row for row in missing if row.status == "pending"]),
-        connection.scalar(arrivals.where(theirs, attempts.SUCCEEDED)),
     )
 
 

@@ -17,35 +17,33 @@ _EVENTS = select(*events.c["id", "message_id", "type", "created_at", "data"])
 
 def emit(connection: Connection, kind: EventType, key: str, data: dict[str, Any]) -> None:
     """Write the event, unless one of this type has this key, and queue it for its subscribers."""
-    key, now = f"{kind} {key}", clock.now()
+    if event := add(connection, kind, key, data):
+        for subscription in subscriptions.listing(connection):
+            queue(connection, subscription, event)
+
+
+def add(connection: Connection, kind: EventType, key: str, data: dict[str, Any]) -> Event | None:
+    """Write the event without queueing it. None if one of this type has this key."""
+    key, now, message_id = f"{kind} {key}", clock.now(), f"msg_{secrets.token_hex(12)}"
     if connection.scalar(select(events.c.id).where(events.c.key == key)) is not None:
-        return
+        return None
     statement = insert(events).values(
-        message_id=f"msg_{secrets.token_hex(12)}", key=key, type=kind, created_at=now, data=data
+        message_id=message_id, key=key, type=kind, created_at=now, data=data
     )
     event_id = connection.execute(statement.returning(events.c.id)).scalar_one()
-    for subscription in subscriptions.listing(connection):
-        _queue(connection, subscription, event_id, kind, data)
+    return Event(event_id, message_id, kind, now, data)
 
 
-def queue_standing_calls(connection: Connection, subscription: Subscription) -> None:
-    """Give a new subscription those that it would have had."""
-    for call in standing_calls(connection).values():
-        _queue(connection, subscription, call.id, call.type, call.data)
-
-
-def _queue(
-    connection: Connection,
-    subscription: Subscription,
-    event_id: int,
-    kind: EventType,
-    data: dict[str, Any],
-) -> None:
-    if kind not in subscription.events or data.get("monitor") not in (None, *subscription.monitors):
+def queue(connection: Connection, subscription: Subscription, event: Event) -> None:
+    """Queue the event if the subscription is to it, and has not had it queued already."""
+    monitor = event.data.get("monitor")
+    if event.type not in subscription.events or monitor not in (None, *subscription.monitors):
+        return
+    pair = {"subscription_id": subscription.id, "event_id": event.id}
+    if connection.scalar(select(deliveries.c.id).filter_by(**pair)) is not None:
         return
     # A disabled endpoint's log shows what it missed, so that it can be sent later.
     status = "failed" if subscription.disabled_reason else "pending"
-    pair = {"subscription_id": subscription.id, "event_id": event_id}
     connection.execute(
         insert(deliveries).values(**pair, status=status, tries=0, due_at=clock.now())
     )
