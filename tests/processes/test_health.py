@@ -10,22 +10,28 @@ from tests.support.loopback import Reply
 from tests.support.receiver import Receiver
 from tests.support.site import NOT_OUT, FakeSite
 from tests.support.world import vintage_text
+from turnpoint.health.verdict import verdict
 
 CALL = "recession.started"
+SERVER = "serve --port 0 --no-worker"
 
 
 class Service:
-    """`turnpoint serve` with vintage 2020-03 live, and a receiver of calls and of health."""
+    """A server and a worker, with vintage 2020-03 live, and a receiver of calls and of health."""
 
     def __init__(self, start, world, receiver):
         self._start, self.world, self.receiver = start, world, receiver
-        self.process = None
+        self.process, self.running = None, []
 
-    def run(self, *flags, **environment):
-        if self.process:
-            assert self.process.stop() == 0
+    def run(self, *commands, **environment):
+        """By default the two are forked apart. A plain `serve` takes seconds to load its worker."""
+        assert [each.stop() for each in self.running] == [0] * len(self.running)
         environment = self.world.environment | environment
-        self.process = self._start(environment, "serve", "--port", 0, *flags, kind=ForkedProcess)
+        self.running = [
+            self._start(environment, *command.split(), kind=ForkedProcess)
+            for command in commands or (SERVER, "worker")
+        ]
+        self.process = self.running[0]
         self.api = self.process.api
 
     def subscribe(self, events=(CALL, "health.failing", "health.recovered"), **more):
@@ -41,6 +47,7 @@ class Service:
 
     def after_a_poll(self):
         self.process.refit()
+        self.process.until(lambda: "no_worker" not in self.problems(), "the worker's first pulse")
         return self.problems()
 
     def shows(self, code, among="problems"):
@@ -68,7 +75,7 @@ def service(start, on_sqlite):
 
 def test_a_typo_in_the_chronology_stops_neither_answers_nor_the_alert(service):
     with Receiver() as switch:
-        service.run(TURNPOINT_HEARTBEAT_URL=switch.url)
+        service.run("serve --port 0", TURNPOINT_HEARTBEAT_URL=switch.url)
         service.subscribe()
         switch.wait_for(1)
         file = service.world.settings["chronology_file"]
@@ -92,7 +99,7 @@ def test_a_typo_in_the_chronology_stops_neither_answers_nor_the_alert(service):
 
 
 def test_a_subscription_whose_monitor_was_renamed(service):
-    service.run()
+    service.run(SERVER)
     service.subscribe()
     service.run(TURNPOINT_MONITORS="second")
     assert "main" in service.after_a_poll()["unknown_monitor"]
@@ -130,7 +137,7 @@ def test_a_delivery_that_has_failed_for_good(service):
 
 
 def test_a_server_with_no_worker_beside_it(service, start):
-    service.run("--no-worker")
+    service.run(SERVER)
     service.subscribe()
     service.world.publish("2020-04")
     assert list(service.problems()) == ["no_worker"]
@@ -171,6 +178,7 @@ def test_an_archive_that_answers_with_a_web_page(service):
         site.publish("2020-04", vintage_text("2020-04").encode())
         service.process.refit()
         service.recovers_and_alerts()
+        service.process.until(lambda: "backfill_failed" not in service.problems("warnings"))
         assert "2020-02" in [
             each["label"] for each in service.api.get("/v1/vintages").json()["items"]
         ]
@@ -179,12 +187,14 @@ def test_an_archive_that_answers_with_a_web_page(service):
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
 def test_a_full_disk(service):
     def allow(size):
-        for pid in (service.process.pid, *service.process.children()):
-            resource.prlimit(pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+        for process in service.running:
+            resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
 
     service.run()
     service.subscribe()
-    assert service.after_a_poll() == {}
+    service.process.refit()
+    # Asked here and not of the server, which would then trust its trial write for ten seconds.
+    service.process.until(lambda: verdict(service.world.installation).ok, "good health")
     allow(64 * 1024)
     service.world.publish("2020-04")
     service.api.post("/v1/refits")
@@ -199,7 +209,7 @@ def test_a_full_disk(service):
 
 
 def test_doctor_gives_the_verdict_of_the_route(service, start):
-    service.run(TURNPOINT_MONITORS="second")
+    service.run(SERVER, TURNPOINT_MONITORS="second")
     service.subscribe()
     service.run()
     assert list(service.after_a_poll()) == ["unknown_monitor"]

@@ -104,7 +104,9 @@ def test_a_request_that_is_stuck_does_not_hold_up_a_stop(start, on_sqlite):
         receiver.wait_for(1, DEADLINE)
         server.send()
         assert server.wait(seconds=45) == 0  # sooner than the send would give up
-        assert request.exception() or request.result().status_code == 500
+        assert request.result().status_code == 500
+    raised = [line["exception"].splitlines()[-1] for line in server.logs if "exception" in line]
+    assert [last for last in raised if "CancelledError" not in last] == []
 
 
 @pytest.mark.parametrize(

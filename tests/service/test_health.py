@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 from datetime import UTC, datetime
+from unittest.mock import Mock
 
 import pytest
 
@@ -24,6 +25,7 @@ from turnpoint.pipeline import requests
 from turnpoint.runtime.pulse import Pulse, expect_worker
 from turnpoint.store import workers
 from turnpoint.store.backup import back_up
+from turnpoint.store.failures import DISK_FULL
 
 HEALTH = ("health.failing", "health.recovered")
 
@@ -202,6 +204,16 @@ def test_a_monitor_that_starts_far_behind_is_a_problem_unless_it_keeps_pace(worl
     world.put("2020-04.csv", stopped("2020-04", "2019-12"))
     world.poll()
     assert checked(world).ok
+
+
+def test_a_trial_write_is_trusted_for_ten_seconds(live, monkeypatch):
+    def problems_at(seconds):
+        monkeypatch.setattr("turnpoint.health.verdict.time", Mock(monotonic=lambda: seconds))
+        return codes(verdict(live.installation).problems)
+
+    assert problems_at(0) == ["no_worker"]
+    monkeypatch.setattr("turnpoint.health.verdict.write_failure", lambda database: DISK_FULL)
+    assert (problems_at(9), problems_at(10)) == (["no_worker"], ["database", "no_worker"])
 
 
 def test_a_poll_that_nobody_takes_up(live, monkeypatch):
