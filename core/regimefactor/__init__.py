@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from regimefactor.breaks import detect_break as detect_break
+    from regimefactor.cycle.dating import date_turning_points as date_turning_points
     from regimefactor.errors import EstimationError as EstimationError
     from regimefactor.errors import PanelError as PanelError
     from regimefactor.models.anchored import AnchoredFactorModel as AnchoredFactorModel
     from regimefactor.models.barigozzi_massacci import BarigozziMassacci as BarigozziMassacci
     from regimefactor.models.coincident import CoincidentIndexModel as CoincidentIndexModel
+    from regimefactor.models.composite import CompositeIndexModel as CompositeIndexModel
     from regimefactor.models.liu_chen import LiuChen as LiuChen
     from regimefactor.models.liu_chen import loading_space_distance as loading_space_distance
     from regimefactor.models.urga_wang import UrgaWang as UrgaWang
@@ -22,11 +24,13 @@ _HOMES = {
     "AnchoredFactorModel": "models.anchored",
     "BarigozziMassacci": "models.barigozzi_massacci",
     "CoincidentIndexModel": "models.coincident",
+    "CompositeIndexModel": "models.composite",
     "EstimationError": "errors",
     "LiuChen": "models.liu_chen",
     "PanelError": "errors",
     "PanelWarning": "panel.cautions",
     "UrgaWang": "models.urga_wang",
+    "date_turning_points": "cycle.dating",
     "detect_break": "breaks",
     "loading_space_distance": "models.liu_chen",
 }

@@ -1,6 +1,7 @@
 """Probabilities, months and counts as the terminal, the chat messages and the page write them."""
 
 import calendar
+from collections.abc import Sequence
 from typing import Literal
 
 _Style = Literal["words", "signs", "decimal"]
@@ -27,6 +28,10 @@ def month_name(month: str, *, short: bool = False, space: str = " ") -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def joined(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def sentence(message: str) -> str:

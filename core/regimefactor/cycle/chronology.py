@@ -42,9 +42,13 @@ class Chronology:
     """Recessions, oldest first. Only the last may lack its trough."""
 
     recessions: tuple[Recession, ...]
+    through: str | None = None
+    """The last month that the dates cover, if they were discontinued. Later months are unknown."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "recessions", tuple(self.recessions))
+        if self.through is not None:
+            object.__setattr__(self, "through", checked_month(self.through))
         for earlier, later in pairwise(self.recessions):
             if earlier.trough is None:
                 raise ValueError(f"the peak {earlier.peak} has no trough, yet another follows it")
@@ -68,7 +72,7 @@ class Chronology:
                 known.append(replace(recession, trough=None, trough_announced=None))
                 break
             known.append(recession)
-        return Chronology(tuple(known))
+        return Chronology(tuple(known), self.through)
 
     def states(self, first: str, last: str) -> list[int]:
         """1 for each recession month from ``first`` through ``last``, else 0.
@@ -87,13 +91,14 @@ class Chronology:
         """As ``states``, with None where a later announcement could still change the answer.
 
         Those are the newest ``unsettled`` months, and all after a peak with no trough save its
-        first two, since no recession has been shorter.
+        first two, since no recession has been shorter. Months after ``through`` are None too.
         """
         states: list[int | None] = list(self.states(first, last))
         peak = between(first, self.open_peak) if self.open_peak else len(states)
         for position in range(max(min(len(states) - unsettled, peak + 1), 0), len(states)):
             states[position] = 1 if peak < position <= peak + 2 else None
-        return states
+        covered = max(between(first, self.through) + 1, 0) if self.through else len(states)
+        return states[:covered] + [None] * (len(states) - covered)
 
 
 def _later(day: date | None, month: str) -> bool:

@@ -2,23 +2,19 @@
 
 The filter carries logarithms beside probabilities. Sums use the probabilities until one becomes
 too small to trust, and the logarithms from there, so no state is lost to underflow and no
-probability is floored, even when the transition matrix has zeros. A chain without such zeros
-takes the quicker loops of ``scaled``.
+probability is floored, even when the transition matrix has zeros.
 
 An array's ``ndim`` is known to the compiler. One loop therefore serves constant and varying
 transitions, and the choice between them costs nothing as it runs.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from regimefactor.arrays import Floats, compiled
-from regimefactor.markov import scaled
 from regimefactor.markov.chain import checked_inputs
 
 _TINY = 1e-280
@@ -32,22 +28,10 @@ class Filtered:
     """P(state_t | x_1..x_t)."""
     loglikelihood: float
     """log p(x_1..x_T)."""
-    _log_tables: Callable[[], tuple[Floats, Floats]] = field(repr=False)
-    """Called on demand, since an EM iteration needs neither."""
-
-    @cached_property
-    def log_filtered(self) -> Floats:
-        """The logarithm of ``filtered``, exact where the probability rounds to 0 or 1."""
-        return self._logs[0]
-
-    @cached_property
-    def log_predicted(self) -> Floats:
-        """log P(state_t | x_1..x_{t-1})."""
-        return self._logs[1]
-
-    @cached_property
-    def _logs(self) -> tuple[Floats, Floats]:
-        return self._log_tables()
+    log_filtered: Floats
+    """The logarithm of ``filtered``, exact where the probability rounds to 0 or 1."""
+    log_predicted: Floats
+    """log P(state_t | x_1..x_{t-1})."""
 
 
 @dataclass(frozen=True)
@@ -63,8 +47,7 @@ def filter_states(start: ArrayLike, transition: ArrayLike, log_density: ArrayLik
 
     ``transition`` is (J, J), or (T, J, J) with the move into period t at ``transition[t]``.
     """
-    inputs = checked_inputs(start, transition, log_density)
-    return _filter_scaled(*inputs) or _filter_in_logs(*inputs)
+    return _filter(*checked_inputs(start, transition, log_density))
 
 
 def smooth_states(start: ArrayLike, transition: ArrayLike, log_density: ArrayLike) -> Smoothed:
@@ -73,42 +56,22 @@ def smooth_states(start: ArrayLike, transition: ArrayLike, log_density: ArrayLik
     ``transition`` is (J, J), or (T, J, J) with the move into period t at ``transition[t]``.
     """
     first, matrix, table = checked_inputs(start, transition, log_density)
-    quick = _filter_scaled(first, matrix, table)
-    forward = quick or _filter_in_logs(first, matrix, table)
+    forward = _filter(first, matrix, table)
     smoothed, counts = np.zeros(table.shape), np.zeros(matrix.shape[-2:])
     smoothed[-1] = forward.filtered[-1]
-    if quick:
-        scaled.backward(scaled.states_of(matrix), matrix, forward.filtered, smoothed, counts)
-    else:
-        _backward(matrix, forward.filtered, *forward._log_tables(), smoothed, counts)
-    return Smoothed(forward.filtered, forward.loglikelihood, forward._log_tables, smoothed, counts)
+    logs = forward.log_filtered, forward.log_predicted
+    _backward(matrix, forward.filtered, *logs, smoothed, counts)
+    return Smoothed(forward.filtered, forward.loglikelihood, *logs, smoothed, counts)
 
 
-def _filter_scaled(start: Floats, transition: Floats, log_density: Floats) -> Filtered | None:
-    # On one small matrix Python's ``min`` is the quicker.
-    least = min(transition.flat) if transition.ndim == 2 else transition[1:].min(initial=1.0)
-    if least < scaled.LEAST_MOVE:
-        return None
-    tables = start, transition, log_density, np.empty(log_density.shape)
-    loglikelihood = scaled.forward(scaled.states_of(transition), *tables)
-    if math.isnan(loglikelihood):
-        return None
-    return Filtered(tables[-1], loglikelihood, partial(scaled.log_tables, *tables))
-
-
-def _filter_in_logs(start: Floats, transition: Floats, log_density: Floats) -> Filtered:
+def _filter(start: Floats, transition: Floats, log_density: Floats) -> Filtered:
     filtered, log_filtered, log_predicted = (np.empty(log_density.shape) for _ in range(3))
     loglikelihood, impossible = _forward(
         start, transition, log_density, filtered, log_filtered, log_predicted
     )
     if impossible >= 0:
         raise ValueError(f"period {impossible} has zero density in every state the chain can reach")
-    return Filtered(filtered, loglikelihood, partial(_pair, log_filtered, log_predicted))
-
-
-def _pair(first: Floats, second: Floats) -> tuple[Floats, Floats]:
-    """A lambda would do, but could not be pickled."""
-    return first, second
+    return Filtered(filtered, loglikelihood, log_filtered, log_predicted)
 
 
 @compiled

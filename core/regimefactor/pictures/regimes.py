@@ -1,8 +1,10 @@
-"""A switching model's probabilities, and the coincident index."""
+"""A switching model's probabilities, its index and its leading signals."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -11,8 +13,11 @@ from regimefactor.pictures import sheet
 from regimefactor.pictures.timeline import Timeline, period_name
 
 if TYPE_CHECKING:
-    from regimefactor.models.coincident.result import CoincidentResult
+    from regimefactor.models.coincident.result import IndexResult
+    from regimefactor.models.composite.result import CompositeResult
     from regimefactor.models.result import SwitchingResult
+
+_SIGNAL_LINES = (sheet.BLUE, "-"), (sheet.ORANGE, "--"), (sheet.PALE_BLUE, "-."), ("black", ":")
 
 
 def draw_regimes(
@@ -34,21 +39,53 @@ def draw_regimes(
 
 
 def draw_coincident(
-    result: "CoincidentResult",
+    result: "IndexResult",
     chronology: Chronology | None,
     label: str,
     regime: int | None,
     ax: Axes | None,
 ) -> Figure:
     """The probability of recession and, on a sheet of its own, the index beneath."""
-    regime = _checked(result, regime)
     panels = [ax] if ax else sheet.stacked([2.4, 1.8])
     timeline = Timeline.of(result.filtered.index)
-    _draw_probability(panels[0], timeline, result, regime, ("expansion", "recession")[regime])
-    for panel in panels[1:]:
-        panel.plot(timeline.places, result.index, color=sheet.BLUE, linewidth=0.8, gid="index")
-        index_axis(panel, result.depths.tolist())
+    _draw_index_model(panels, timeline, result, _checked(result, regime))
     return _finish(result, panels, timeline, chronology, label, is_given=ax is not None)
+
+
+def draw_composite(
+    result: "CompositeResult",
+    chronology: Chronology | None,
+    label: str,
+    regime: int | None,
+    ax: Axes | None,
+) -> Figure:
+    """The same, with the outlook as the probability's continuation and a panel of the signals."""
+    regime, periods, outlook = _checked(result, regime), result.filtered.index, result.outlook()
+    panels = [ax] if ax else sheet.stacked([2.4, 1.6, 1.6][: 2 if result.signals.empty else 3])
+    if outlook.index.dtype.kind == "i":  # steps ahead, since the periods are not dates
+        last = periods[-1] if periods.dtype.kind == "i" else None
+        outlook.index = outlook.index.map(lambda step: f"+{step}" if last is None else last + step)
+    whole = Timeline.of(periods.append(outlook.index))
+    timeline = replace(whole, places=whole.places[: len(periods)])
+    _draw_index_model(panels, timeline, result, regime)
+    ahead = np.append(result.filtered.to_numpy()[-1, 1], outlook)
+    places, chances = whole.places[-len(ahead) :], ahead if regime else 1 - ahead
+    panels[0].plot(places, chances, ".:", color=sheet.RUST, label="Outlook", gid="outlook")
+    for panel in panels[2:]:
+        for kind, (colour, line) in zip(result.signals, _SIGNAL_LINES, strict=False):
+            style: dict[str, Any] = {"color": colour, "linestyle": line, "linewidth": 0.8}
+            panel.plot(timeline.places, result.signals[kind], label=kind.title(), gid=kind, **style)
+        panel.set_ylabel("Leading signals\n(higher is better)")
+    return _finish(result, panels, timeline, chronology, label, is_given=ax is not None)
+
+
+def _draw_index_model(
+    panels: list[Axes], timeline: Timeline, result: "IndexResult", regime: int
+) -> None:
+    _draw_probability(panels[0], timeline, result, regime, ("expansion", "recession")[regime])
+    for panel in panels[1:2]:
+        panel.plot(timeline.places, result.index, color=sheet.BLUE, linewidth=0.8, gid="index")
+        index_axis(panel, result.depths.round(2).tolist())
 
 
 def index_axis(ax: Axes, depths: Iterable[float]) -> None:

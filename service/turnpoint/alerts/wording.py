@@ -6,8 +6,10 @@ from typing import Any
 from regimefactor.cycle.months import between
 from turnpoint import clock
 from turnpoint.economies import ECONOMIES, us
+from turnpoint.monitors.side_inputs import leading_in_words
 from turnpoint.record.reading import is_stale
-from turnpoint.wording import month_name, probability
+from turnpoint.sources.fred_api.definitions import NOTICE
+from turnpoint.wording import joined, month_name, probability
 
 MAX_DRIVERS = 5
 MAX_PROBLEMS = 4
@@ -103,7 +105,7 @@ def _reading(data: Data, remarks: list[str]) -> list[str]:
     ]
     if data.get("provisional"):
         lines.append("Provisional: under half of the monitor's series are in for that month.")
-    return [*lines, *_drivers(data)]
+    return [*lines, *_outlook(data), *_drivers(data)]
 
 
 def _early(data: Data, remarks: list[str]) -> list[str]:
@@ -115,9 +117,18 @@ def _early(data: Data, remarks: list[str]) -> list[str]:
         *remarks,
         *(["Part of a release has yet to appear."] if data["awaited"] else []),
         _text(data["message"], 100),
+        *_outlook(data),
         *_drivers(data),
-        _text(data["notice"], 150),
+        NOTICE,
     ]
+
+
+def _outlook(data: Data) -> list[str]:
+    if not data.get("outlook"):
+        return []
+    ahead = [f"{probability(m['probability'])} in {_month(m['month'])}" for m in data["outlook"]]
+    outlook = f"Outlook, which makes no call: the chance of recession is {joined(ahead)}."
+    return [outlook, *leading_in_words(data["leading"])]
 
 
 def _drivers(data: Data) -> list[str]:

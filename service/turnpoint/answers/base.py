@@ -1,11 +1,10 @@
 """What every answer is made of."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from regimefactor.cycle.months import MONTH_PATTERN
-from turnpoint.monitors.estimate import MonthEstimate
 
 Month = Annotated[str, Field(pattern=MONTH_PATTERN, examples=["2020-03"])]
 Probability = Annotated[float, Field(ge=0, le=1)]
@@ -28,11 +27,18 @@ Entry = Annotated[
     Probability | None,
     Field(description="The chance of entering a recession in this month, before its data."),
 ]
-
-
-def index_fields(month: MonthEstimate) -> dict[str, Any]:
-    """The values of an answer's `index`, `depths` and `entry`, if the recipe has them."""
-    return {**month.index_facts} if month.index_facts else {}
+Exit = Annotated[
+    Probability | None,
+    Field(description="The chance of leaving a recession in this month, before its data."),
+]
+Leading = Annotated[
+    dict[str, float | None] | None,
+    Field(
+        description="Each leading signal by its kind, in standard deviations from its mean. One "
+        "below zero raises the odds of recession. It is null if it is absent or too old to count.",
+        examples=[{"shares": -1.2, "permits": -2.1, "credit": -2.9, "spread": 0.1}],
+    ),
+]
 
 
 class Answer(BaseModel):
@@ -45,6 +51,18 @@ class Answer(BaseModel):
         json_schema_serialization_defaults_required=True,
         defer_build=True,
     )
+
+
+class OutlookMonth(Answer):
+    month: Month
+    probability: Probability
+    """The chance that this month is one of recession, given the data up to the reading's."""
+
+
+Outlook = Annotated[
+    list[OutlookMonth] | None,
+    Field(description="The three months after the reading's. The outlook never makes a call."),
+]
 
 
 class Marked(Answer):

@@ -7,11 +7,13 @@ from turnpoint.answers.base import (
     Answer,
     Depths,
     Entry,
+    Exit,
     Index,
+    Leading,
     Month,
     OfMonitor,
+    Outlook,
     Probability,
-    index_fields,
 )
 from turnpoint.record.reading import Basis, Reading, is_stale
 from turnpoint.record.snapshot import Snapshot
@@ -57,6 +59,9 @@ class Current(OfMonitor):
     index: Index = None
     depths: Depths = None
     entry: Entry = None
+    exit: Exit = None
+    leading: Leading = None
+    outlook: Outlook = None
 
 
 def current(snapshot: Snapshot) -> Current:
@@ -64,7 +69,7 @@ def current(snapshot: Snapshot) -> Current:
     reading, phase = history.readings[-1], history.phase
     return Current(
         **snapshot.marks,
-        **index_fields(reading),
+        **reading.index_fields(),
         economy=snapshot.monitor.economy.name,
         month=reading.month,
         probability=reading.probability,

@@ -43,7 +43,7 @@ class Drivers(OfMonitor):
     predicted: float
     """The log-odds that the chain gave this month before seeing it."""
     constant: float
-    """The part of the density ratio that depends on which series are in, not on their values."""
+    """The part of the evidence that does not depend on the values of the month's series."""
     groups: list[GroupDriver]
     series: list[SeriesDriver]
     """Those observed in the month, the largest in size first."""

@@ -4,7 +4,17 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from regimefactor.cycle.rule import State
-from turnpoint.answers.base import Depths, Entry, Index, Month, OfMonitor, Probability, index_fields
+from turnpoint.answers.base import (
+    Depths,
+    Entry,
+    Exit,
+    Index,
+    Leading,
+    Month,
+    OfMonitor,
+    Outlook,
+    Probability,
+)
 from turnpoint.answers.current import Coverage
 from turnpoint.answers.series_drivers import SeriesDriver, series_drivers
 from turnpoint.record.early import EarlyReading, crossing
@@ -37,6 +47,9 @@ class EarlyItem(OfMonitor):
     index: Index = None
     depths: Depths = None
     entry: Entry = None
+    exit: Exit = None
+    leading: Leading = None
+    outlook: Outlook = None
 
 
 class Early(EarlyItem):
@@ -64,7 +77,7 @@ def early_item(snapshot: Snapshot, reading: EarlyReading) -> EarlyItem:
     assert terms is not None  # every early fit explains itself
     return EarlyItem(
         **snapshot.marks,
-        **index_fields(reading),
+        **reading.index_fields(),
         month=reading.month,
         probability=reading.probability,
         vintage=reading.vintage,

@@ -39,4 +39,10 @@ def _facts(
     if paths is None:
         return {}
     depths = {depth: chances[at] for depth, chances in paths[view].items()}
-    return {"index": paths["index"][at], "entry": paths["entry"][at], "depths": depths}
+    exit = paths["exit"][at] if "exit" in paths else None
+    return {
+        "index": paths["index"][at],
+        "entry": paths["entry"][at],
+        "exit": exit,
+        "depths": depths,
+    }

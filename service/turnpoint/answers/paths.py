@@ -7,11 +7,13 @@ from turnpoint.answers.base import (
     Answer,
     Depths,
     Entry,
+    Exit,
     Index,
+    Leading,
     Month,
     OfMonitor,
+    Outlook,
     Probability,
-    index_fields,
 )
 from turnpoint.csv_text import to_csv
 from turnpoint.record.reading import Basis
@@ -21,7 +23,7 @@ View = Literal["first", "filtered", "smoothed"]
 
 
 class Point(Answer):
-    """A month. Only first readings have a state and a basis."""
+    """A month. Only first readings have a state, a basis, leading signals and an outlook."""
 
     month: Month
     probability: Probability
@@ -36,6 +38,9 @@ class Point(Answer):
     index: Index = None
     depths: Depths = None
     entry: Entry = None
+    exit: Exit = None
+    leading: Leading = None
+    outlook: Outlook = None
 
 
 class Path(OfMonitor):
@@ -50,17 +55,26 @@ class Path(OfMonitor):
         marks: dict[str, object] = {} if first else {"view": self.view}
         if self.simulated:
             marks["simulated"] = True
-        depths = list(dict.fromkeys(depth for item in self.items for depth in item.depths or ()))
-        names += ["index", "entry"] if depths else []
+        extras = [_extras(item) for item in self.items]
+        more = list(dict.fromkeys(name for extra in extras for name in extra))
         rows = (
-            [
-                *(getattr(item, name) for name in names),
-                *map((item.depths or {}).get, depths),
-                *marks.values(),
-            ]
-            for item in self.items
+            [*(getattr(item, name) for name in names), *map(extra.get, more), *marks.values()]
+            for item, extra in zip(self.items, extras, strict=True)
         )
-        return to_csv([*names, *(f"depth_{depth}" for depth in depths), *marks], rows)
+        return to_csv([*names, *more, *marks], rows)
+
+
+def _extras(point: Point) -> dict[str, float | None]:
+    """The columns that only a monitor with an index has."""
+    if not point.depths:
+        return {}
+    return {
+        **{"index": point.index, "entry": point.entry},
+        **{f"depth_{depth}": chance for depth, chance in point.depths.items()},
+        **({} if point.exit is None else {"exit": point.exit}),
+        **{f"leading_{kind}": signal for kind, signal in (point.leading or {}).items()},
+        **{f"outlook_{k}": ahead.probability for k, ahead in enumerate(point.outlook or (), 1)},
+    }
 
 
 def first_readings(snapshot: Snapshot) -> Path:
@@ -74,7 +88,7 @@ def first_readings(snapshot: Snapshot) -> Path:
             basis=reading.basis,
             provisional=reading.provisional,
             corrected_from=reading.corrected_from,
-            **index_fields(reading),
+            **reading.index_fields(),
         )
         for reading, state in zip(history.readings, history.states, strict=True)
     ]

@@ -83,8 +83,8 @@ def _replay(
     """The early reading for the month of the vintage's label, or why there is none."""
     spliced = splice(vintage, following.frame, following.label, releases).vintage
     try:
-        found = fit_through(
-            monitor, chronology, replace(spliced, label=following.label), vintage.label
+        (found,) = fit_through(
+            monitor, chronology, replace(spliced, label=following.label), [vintage.label]
         )
     except (PanelError, EstimationError) as error:
         return f"{vintage.label} could not be fitted: {error}"

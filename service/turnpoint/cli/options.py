@@ -51,7 +51,9 @@ SourceOption = Annotated[
 ]
 MonitorOption = Annotated[
     str | None,
-    typer.Option(help="coincident, anchored, paper or your own. By default the first one."),
+    typer.Option(
+        help="recommended, composite, coincident, anchored, paper or your own. By default the first."
+    ),
 ]
 EconomyOption = Annotated[
     str | None,

@@ -55,6 +55,8 @@ def _flat(record: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     for name, value in record.items():
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{name}_")
+        elif name == "outlook" and value:
+            flat |= {f"outlook_{k}": ahead["probability"] for k, ahead in enumerate(value, 1)}
         elif isinstance(value, list):
             # A list of records, such as a delivery's attempts, is given by its length and last.
             if any(isinstance(item, dict) for item in value):

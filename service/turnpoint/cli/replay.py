@@ -33,8 +33,13 @@ class ReleaseDay(StrEnum):
 ChronologyOption = Annotated[
     Path | None,
     typer.Option(
-        help="A file of peak,trough[,peak_announced,trough_announced]. By default the committee's."
+        help="A file of peak,trough[,peak_announced,trough_announced], or auto to date the "
+        "recessions from the data. By default the committee's."
     ),
+]
+GdpOption = Annotated[
+    str | None,
+    typer.Option(metavar="COLUMN|FILE", help="Quarterly real GDP, for the composite monitor."),
 ]
 SeriesOption = Annotated[
     str | None, typer.Option(metavar="all|A,B,...", help="In place of the monitor's own series.")
@@ -48,6 +53,7 @@ def analyze(
     economy: EconomyOption = None,
     chronology: ChronologyOption = None,
     series: SeriesOption = None,
+    gdp: GdpOption = None,
     releases: Annotated[
         Path | None,
         typer.Option(
@@ -67,7 +73,7 @@ def analyze(
     from turnpoint.cli.tables import current_table, early_table
 
     check_plot(plot, file, chronology, releases)
-    replayed = _replay(str(file), economy, monitor, chronology, series, newest_only=True)
+    replayed = _replay(str(file), economy, monitor, chronology, series, gdp, newest_only=True)
     now = current(replayed)
     early = None
     if releases is None:
@@ -107,6 +113,7 @@ def backtest(
     economy: EconomyOption = None,
     chronology: ChronologyOption = None,
     series: SeriesOption = None,
+    gdp: GdpOption = None,
     jobs: JobsOption = None,
     form: FormatOption = Format.table,
     plot: PlotOption = None,
@@ -125,6 +132,7 @@ def backtest(
         monitor,
         chronology,
         series,
+        gdp,
         jobs,
         first=first,
         end=end,
@@ -152,6 +160,7 @@ def _replay(
     name: str | None,
     chronology: Path | None,
     series: str | None,
+    gdp: str | None,
     jobs: int | None = None,
     **scope: Any,
 ) -> "Snapshot":
@@ -160,7 +169,7 @@ def _replay(
     from turnpoint.monitors.definitions import customised, find_monitor, load_monitors
 
     settings = start(jobs=jobs, economy=economy)
-    monitor = customised(find_monitor(load_monitors(settings), name), series, chronology)
+    monitor = customised(find_monitor(load_monitors(settings), name), series, chronology, gdp)
     with progress_bar() as progress:
         snapshot, warnings = replay(
             monitor, source, settings.jobs, progress, user_agent=settings.user_agent, **scope

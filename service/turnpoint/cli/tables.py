@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from turnpoint.answers.current import Current
 from turnpoint.cli.output import columns
+from turnpoint.monitors.side_inputs import leading_in_words
 from turnpoint.wording import probability
 
 if TYPE_CHECKING:
@@ -31,6 +32,9 @@ def current_table(now: Current) -> str:
             ("By depth", ", ".join(depths)),
             ("Entry", f"{probability(now.entry, 'decimal')}, the chance that a recession begins"),
         ]
+    if now.exit is not None:
+        rows.append(("Exit", f"{probability(now.exit, 'decimal')}, the chance that one ends"))
+    rows += _outlook_rows(now)
     if now.provisional:
         rows.append(("Provisional", "under half of the series are in for this month"))
     if now.stale:
@@ -39,6 +43,17 @@ def current_table(now: Current) -> str:
         first = probability(now.corrected_from, "decimal")
         rows.append(("Corrected", f"first published as {first}"))
     return columns([*rows, *(("Warning", warning) for warning in now.warnings)])
+
+
+def _outlook_rows(now: "Current | Early") -> list[tuple[str, str]]:
+    if not now.outlook:
+        return []
+    ahead = (f"{probability(m.probability, 'decimal')} in {m.month}" for m in now.outlook)
+    lines = enumerate(leading_in_words(now.leading or {}))
+    return [
+        ("Outlook", f"{', '.join(ahead)}: the chance of recession, and not a call"),
+        *(("" if position else "Leading", line) for position, line in lines),
+    ]
 
 
 def early_table(early: "Early") -> str:
@@ -54,8 +69,8 @@ def early_table(early: "Early") -> str:
         rows.append(("Awaited", ", ".join(early.awaited)))
     elif early.points_to:
         rows.append(("Points to", f"{early.points_to}, if the next vintage reads the same"))
-    if early.left_out:
-        rows.append(("Left out", ", ".join(early.left_out)))
+    rows += _outlook_rows(early)
+    rows += [("Left out", f"{name} {why}") for name, why in early.left_out.items()]
     return columns(rows)
 
 

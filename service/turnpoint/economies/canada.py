@@ -79,4 +79,12 @@ ECONOMY = Economy(
     first_month="1988-01",
     default_monitor="coincident",
     has_thin_last_rows=True,
+    recommended_monitor="coincident",  # the composite one scores a little worse here
+    side_inputs={
+        "composite": {
+            "shares": ("TSX_CLO",),
+            "permits": ("hstart_CAN_new",),
+            "spread": ("GOV_AVG_10pY", "TBILL_3M"),
+        }
+    },
 )

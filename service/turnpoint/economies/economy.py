@@ -1,7 +1,7 @@
 """What Turnpoint knows of an economy before it reads any file."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from regimefactor.cycle.chronology import Chronology
 from turnpoint.sources.publishers.data_sets import DataSet
@@ -51,5 +51,14 @@ class Economy:
     has_thin_last_rows: bool  # every month, so that they are no sign of a shutdown
     has_early_releases: bool = False  # on FRED, from which early readings are made
     known_seasonal: tuple[str, ...] = ()  # among those series; the manual says so in place of runs
-    spread: tuple[str, str] | None = None  # the long rate and the short
     assumed_announcements: tuple[str, ...] = ()  # the peaks and troughs that have an assumed one
+    recommended_monitor: str = "composite"
+    # For each recipe, the series of each kind that it reads beside the panel.
+    side_inputs: Mapping[str, Mapping[str, tuple[str, ...]]] = field(
+        default_factory=dict, compare=False
+    )
+
+    @property
+    def spread(self) -> tuple[str, ...] | None:
+        """The long rate and the short that the coincident monitor follows."""
+        return self.side_inputs.get("coincident", {}).get("spread")

@@ -82,4 +82,5 @@ ECONOMY = Economy(
     first_month="2010-06",
     default_monitor="coincident",
     has_thin_last_rows=True,
+    side_inputs={"composite": {"gdp": (f"GDP_{EA_MD_QD.country}",)}},
 )

@@ -32,5 +32,13 @@ ECONOMY = Economy(
     default_monitor="anchored",
     has_thin_last_rows=False,
     has_early_releases=True,
-    spread=("GS10", "TB3MS"),
+    side_inputs={
+        "coincident": {"spread": ("GS10", "TB3MS")},
+        "composite": {
+            "shares": ("S&P 500",),
+            "permits": ("PERMIT",),
+            "credit": ("BAA", "GS10"),
+            "spread": ("GS10", "TB3MS"),
+        },
+    },
 )

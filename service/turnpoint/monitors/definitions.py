@@ -1,6 +1,6 @@
 """The monitors that the settings ask for: the built-in ones, and those of a TOML file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,11 +16,15 @@ from turnpoint.errors import InputError, NotFoundError
 from turnpoint.files.monitors_file import parse_monitors_file
 from turnpoint.monitors.monitor import Monitor, built_in, of_recipe
 from turnpoint.monitors.recipes import RECIPES
+from turnpoint.monitors.side_inputs import KINDS, LEADING
 from turnpoint.settings import Settings
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,39}$"
 # A built-in monitor of any other name gives way to the user's own, which may be older than it.
 _RESERVED = ("anchored", "paper")
+RECOMMENDED = "recommended"
+AUTO = "auto"
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 class _Strict(BaseModel):
@@ -32,8 +36,10 @@ class _Definition(_Strict):
     description: str = ""
     series: Literal["all"] | Annotated[list[str], Field(min_length=1)] | None = None
     spread: list[str] | None = None
+    leading: dict[str, str | list[str]] | None = None
+    gdp: str | Literal[False] | None = None
     thresholds: dict[Literal["recession", "expansion"], float] = Field(default_factory=dict)
-    chronology: Path | None = None
+    chronology: str | None = None
     start: str | None = Field(default=None, pattern=MONTH_PATTERN)
 
 
@@ -62,20 +68,54 @@ def load_monitors(settings: Settings, economy: Economy | None = None) -> dict[st
 def find_monitor(monitors: dict[str, Monitor], name: str | None) -> Monitor:
     if name is None:
         return next(iter(monitors.values()))
+    if name == RECOMMENDED and name not in monitors:
+        default = find_monitor(monitors, None)
+        best = (default.economy.recommended_monitor, "coincident")
+        return next((monitors[each] for each in best if each in monitors), default)
     if name not in monitors:
         raise NotFoundError(f"there is no monitor {name!r}; choose from {', '.join(monitors)}")
     return monitors[name]
 
 
-def customised(monitor: Monitor, series: str | None, chronology: Path | None) -> Monitor:
-    """The monitor with the command line's ``--series`` and ``--chronology``."""
+def customised(
+    monitor: Monitor,
+    series: str | None,
+    chronology: Path | str | None,
+    gdp: str | None = None,
+    folder: Path = Path(),
+) -> Monitor:
+    """The monitor with the command line's ``--series``, ``--chronology`` and ``--gdp``."""
     if series is not None:
         if not (names := names_in(series)):
             raise InputError("--series is empty: give all, or names with commas between them")
         monitor = replace(monitor, series=None if series.strip().lower() == "all" else names)
-    if chronology is not None:
-        monitor = replace(monitor, chronology_file=chronology, has_own_dates=True)
+    if str(chronology) == AUTO and not (folder / AUTO).is_file():
+        monitor = replace(monitor, chronology_file=None, has_own_dates=True, dates_itself=True)
+    elif chronology is not None:
+        file = folder / chronology
+        monitor = replace(monitor, chronology_file=file, has_own_dates=True, dates_itself=False)
+    if gdp is not None:
+        path = folder / gdp
+        if (is_file := path.suffix.lower() in _TABLES) and not path.is_file():
+            raise InputError(f"gdp: there is no file {path}")
+        monitor = with_inputs(monitor, {"gdp": path.name if is_file else gdp})
+        monitor = replace(monitor, gdp_file=path if is_file else None)
     return monitor
+
+
+def with_inputs(monitor: Monitor, given: Mapping[str, str | Sequence[str]]) -> Monitor:
+    """The monitor with these side inputs in place of its own of their kinds. Empty means none."""
+    inputs = dict(monitor.side_inputs)
+    for kind, named in given.items():
+        key = f"leading.{kind}" if kind in LEADING else kind
+        names = (named,) if isinstance(named, str) else tuple(named)
+        if kind not in RECIPES[monitor.recipe].side_inputs:
+            raise InputError(f"{key}: the recipe {monitor.recipe} takes no {key}")
+        is_distinct = len({name.casefold() for name in names}) == len(names)
+        if names and not (len(names) == KINDS[kind].names and is_distinct):
+            raise InputError(f"{key}: name {KINDS[kind].wanted}, or write [] for none")
+        inputs[kind] = names
+    return replace(monitor, side_inputs={kind: inputs[kind] for kind in KINDS if inputs.get(kind)})
 
 
 def names_in(text: str) -> tuple[str, ...]:
@@ -112,16 +152,18 @@ def _define(
             definition.thresholds.get("expansion", base.thresholds.expansion),
         ),
     )
-    if (spread := definition.spread) is not None:
-        if not RECIPES[definition.recipe].takes_spread:
-            raise InputError(f"spread: the recipe {definition.recipe} takes no spread")
-        if len({rate.casefold() for rate in spread}) not in (0, 2) or len(spread) not in (0, 2):
-            raise InputError("spread: name a long rate and a short one, or write [] for none")
-        monitor = replace(monitor, spread=(spread[0], spread[1]) if spread else None)
+    if (leading := definition.leading) is not None:
+        if unknown := [kind for kind in leading if kind not in LEADING]:
+            raise InputError(f"leading: there is no {unknown[0]!r}; use {', '.join(LEADING)}")
+        monitor = with_inputs(monitor, {**dict.fromkeys(LEADING, ()), **leading})
+    if definition.spread is not None:
+        monitor = with_inputs(monitor, {"spread": definition.spread})
+    if definition.gdp is False:
+        monitor = with_inputs(monitor, {"gdp": ()})
     if definition.series is not None:
         series = None if definition.series == "all" else tuple(definition.series)
         monitor = replace(monitor, series=series)
-    return customised(monitor, None, definition.chronology and folder / definition.chronology)
+    return customised(monitor, None, definition.chronology, definition.gdp or None, folder)
 
 
 def _thresholds(recession: float, expansion: float) -> Thresholds:

@@ -1,7 +1,9 @@
 """What a fit found, as plain values that need no numerical library."""
 
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
+
+from regimefactor.cycle.months import shift
 
 
 class Terms(TypedDict):
@@ -20,6 +22,12 @@ class IndexFacts(TypedDict):
     """The filtered chance of a recession of each depth."""
     entry: float
     """The chance of a recession in this month, had the month before been in expansion."""
+    exit: NotRequired[float]
+    """The chance of an expansion in this month, had the month before been in recession."""
+    leading: NotRequired[dict[str, float | None]]
+    """Each signal's standard score, or None if it does not count."""
+    outlook: NotRequired[list[float]]
+    """The chance of recession in each of the next months."""
 
 
 class IndexPaths(TypedDict):
@@ -27,6 +35,7 @@ class IndexPaths(TypedDict):
 
     index: list[float | None]
     entry: list[float]
+    exit: NotRequired[list[float]]
     filtered: dict[str, list[float]]
     smoothed: dict[str, list[float]]
 
@@ -52,6 +61,16 @@ class MonthEstimate:
     @property
     def provisional(self) -> bool:
         return 2 * self.observed < self.total
+
+    def index_fields(self) -> dict[str, Any]:
+        """The index's facts as answers and events give them, with the outlook's months named."""
+        fields: dict[str, Any] = {**self.index_facts} if self.index_facts else {}
+        if "outlook" in fields:
+            ahead = enumerate(fields["outlook"], start=1)
+            fields["outlook"] = [
+                {"month": shift(self.month, k), "probability": p} for k, p in ahead
+            ]
+        return fields
 
 
 @dataclass(frozen=True, kw_only=True)

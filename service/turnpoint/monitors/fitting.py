@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from regimefactor.cycle.chronology import Chronology
+from regimefactor.cycle.dating import DatedCycle
 from regimefactor.cycle.months import between, shift
 from regimefactor.cycle.rule import phase_start
 from regimefactor.errors import EstimationError, PanelError
+from regimefactor.models.composite import CompositeIndexModel
 from regimefactor.panel.validate import listed
 from turnpoint.files.tables import Vintage
 from turnpoint.monitors.direction import check_direction
@@ -42,7 +44,10 @@ def fit_whole(
         filtered=fit.filtered.tolist(),
         smoothed=fit.smoothed.tolist(),
         log_odds=fit.log_odds.tolist(),
-        warnings=[*filter(None, (panel.why_no_spread, _seasonal(monitor, window)))],
+        warnings=[
+            *panel.side.warnings(fit.uncounted(), window.last_month),
+            *filter(None, [_seasonal(monitor, window)]),
+        ],
         index_paths=fit.index_paths() if fit.index_paths and explain else None,
     )
     return estimate, _read_off(window, fit, months, explain)
@@ -67,12 +72,17 @@ def fit_cuts(
 
 
 def fit_through(
-    monitor: Monitor, chronology: Chronology, vintage: Vintage, month: str
-) -> MonthEstimate:
-    """The estimate for ``month``, which is the model's forecast if none of its series is in."""
-    window = Panel(monitor, vintage).through(month)
+    monitor: Monitor,
+    chronology: Chronology,
+    vintage: Vintage,
+    months: Sequence[str],
+    *,
+    explain: bool = False,
+) -> list[MonthEstimate]:
+    """An estimate for each month, which is the model's forecast if none of its series is in."""
+    window = Panel(monitor, vintage).through(months[-1])
     fit = fit_window(monitor, window, known_dates(monitor, chronology, vintage.label))
-    return _month_at(window, fit, between(window.first_month, month), explain=False)
+    return [_month_at(window, fit, between(window.first_month, m), explain) for m in months]
 
 
 def known_dates(monitor: Monitor, chronology: Chronology, month: str) -> Chronology:
@@ -80,9 +90,18 @@ def known_dates(monitor: Monitor, chronology: Chronology, month: str) -> Chronol
     return chronology if monitor.balanced else chronology.known_in(month)
 
 
+def own_dates(window: Window) -> DatedCycle:
+    """The turning points that the window's data show by themselves."""
+    return CompositeIndexModel().date(window.frame)
+
+
 def fit_window(monitor: Monitor, window: Window, known: Chronology) -> Fit:
-    check_direction(window.frame, known)
-    return RECIPES[monitor.recipe].fit(window, known, monitor.model)
+    recipe = RECIPES[monitor.recipe]
+    if not monitor.dates_itself:
+        check_direction(window.frame, known)
+    elif not recipe.can_date:
+        known = own_dates(window).chronology
+    return recipe.fit(window, known, monitor.model)
 
 
 def _read_off(

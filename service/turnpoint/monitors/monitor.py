@@ -9,6 +9,7 @@ from regimefactor.cycle.rule import Thresholds
 from turnpoint.economies import us
 from turnpoint.economies.economy import Economy
 from turnpoint.monitors.recipes import RECIPES
+from turnpoint.monitors.side_inputs import KINDS, SideInputs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,14 +22,17 @@ class Monitor:
     description: str = ""
     series: tuple[str, ...] | None
     """None takes every series of the file."""
-    spread: tuple[str, str] | None = None
-    """The long rate and the short, for a recipe that takes a spread."""
+    side_inputs: SideInputs = field(default_factory=dict)
+    gdp_file: Path | None = None
+    """Where GDP is, if it is not a column of the vintage. ``side_inputs`` has the file's name."""
     thresholds: Thresholds = field(default_factory=Thresholds)
     start: str = "1980-01"
     """The rule starts here, in expansion."""
     chronology_file: Path | None = None
     has_own_dates: bool = False
     """Whether its chronology is not the committee's, so that none of theirs is added to it."""
+    dates_itself: bool = False
+    """Whether each fit dates the recessions from its own data, in place of any chronology."""
     balanced: bool = False
     """The paper's own exercise: gap-free series only, and today's chronology at every month."""
 
@@ -39,8 +43,11 @@ class Monitor:
 
     def settings(self) -> dict[str, Any]:
         """What a run records of its monitor."""
-        spread = {"spread": self.spread and list(self.spread)}
-        return (spread if RECIPES[self.recipe].takes_spread else {}) | {
+        kinds = RECIPES[self.recipe].side_inputs
+        inputs = {kind: list(self.side_inputs.get(kind, ())) or None for kind in kinds}
+        return {
+            **inputs,
+            **({"chronology": "auto"} if self.dates_itself else {}),
             "recipe": self.recipe,
             "model": dict(self.model),
             "series": None if self.series is None else list(self.series),
@@ -55,7 +62,8 @@ class Monitor:
             recipe=settings["recipe"],
             model=settings["model"],
             series=settings["series"] and tuple(settings["series"]),
-            spread=settings.get("spread") and tuple(settings["spread"]),
+            side_inputs={kind: tuple(settings[kind]) for kind in KINDS if settings.get(kind)},
+            dates_itself=settings.get("chronology") == "auto",
             thresholds=Thresholds(**settings["thresholds"]),
             start=settings["start"],
         )
@@ -71,7 +79,7 @@ def of_recipe(name: str, economy: Economy) -> Monitor:
         economy=economy,
         description=recipe.description,
         series=recipe.series if recipe.series and economy == us.ECONOMY else economy.series,
-        spread=economy.spread if recipe.takes_spread else None,
+        side_inputs=economy.side_inputs.get(name, {}),
         start=economy.first_month,
     )
 

@@ -1,6 +1,6 @@
 """The stationary series that a monitor fits: a whole vintage, or one cut at an earlier month."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +15,7 @@ from turnpoint.files.catalog import spelling
 from turnpoint.files.tables import Vintage
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.monitors.recipes import RECIPES
-from turnpoint.monitors.spread import read_spread
+from turnpoint.monitors.side_series import SideSeries
 from turnpoint.sources.publishers.release import PublishedVintage
 
 MIN_VALUES = 120
@@ -35,8 +35,11 @@ class Window:
     dropped: dict[str, str]
     """Why each of the monitor's other series is left out."""
     first_month: str
-    spread: pd.Series | None = None
-    """In levels, through the window's last month."""
+    side: Mapping[str, pd.Series]
+    """The usable side inputs by kind, in levels. A model reads none past the window's end."""
+    side_kinds: tuple[str, ...]
+    """Those that the monitor is set to use, whether or not the file has them."""
+    dates_itself: bool
 
     @property
     def last_month(self) -> str:
@@ -50,10 +53,10 @@ class Panel:
         spelt = {name.casefold(): name for name in vintage.codes}
         # FRED's own name for a series, such as CMRMTSPL, stands for FRED-MD's.
         wanted = [n if n.casefold() in spelt else spelling(n) for n in _wanted(monitor, vintage)]
-        self._is_always_thin = monitor.economy.has_thin_last_rows
-        self._spread, self.why_no_spread = (
-            read_spread(vintage, monitor.spread) if monitor.spread else (None, None)
-        )
+        if RECIPES[monitor.recipe].keeps_inputs_apart:
+            apart = {name.casefold() for names in monitor.side_inputs.values() for name in names}
+            wanted = [name for name in wanted if name.casefold() not in apart]
+        self._monitor, self.side = monitor, SideSeries(monitor, vintage)
         names = list(dict.fromkeys(spelt[n.casefold()] for n in wanted if n.casefold() in spelt))
         self._absent = {n: "not in this vintage" for n in wanted if n.casefold() not in spelt}
         if not names:
@@ -82,30 +85,32 @@ class Panel:
             self._values = self._values[: held[-1] + 1]
 
     def whole(self) -> Window:
-        return self._usable(self._values)
+        return self._usable(self._values, self.side.levels)
 
     def through(self, month: str) -> Window:
         """The whole panel, with empty months added up to ``month``."""
         empty = max(between(self._first_month, month) + 1 - len(self._values), 0)
-        return self._usable(np.pad(self._values, ((0, empty), (0, 0)), constant_values=np.nan))
+        values = np.pad(self._values, ((0, empty), (0, 0)), constant_values=np.nan)
+        return self._usable(values, self.side.levels)
 
     def cut(self, month: str) -> Window:
         """The panel as it might have looked with ``month`` newest, ragged edge included."""
         values = self._values[: max(between(self._first_month, month) + 1, 0)].copy()
         values[np.arange(len(values))[:, None] >= len(values) - self._lags] = np.nan
-        return self._usable(values)
+        return self._usable(values, self.side.cut(len(self._values) - len(values)))
 
     @cached_property
     def _lags(self) -> Ints:
         observed = ~np.isnan(self._values)
         counted = observed.sum(axis=0) > MIN_VALUES
-        if 2 * observed[-1, counted].sum() < counted.sum() and not self._is_always_thin:
+        is_thin = 2 * observed[-1, counted].sum() < counted.sum()
+        if is_thin and not self._monitor.economy.has_thin_last_rows:
             # A shutdown's gaps say nothing of earlier months, and would blank them all.
             return np.array([_USUAL_LAGS.get(name, 0) for name in self._columns])
         lags: Ints = observed[::-1].argmax(axis=0)
         return lags
 
-    def _usable(self, values: Floats) -> Window:
+    def _usable(self, values: Floats, side: Mapping[str, pd.Series]) -> Window:
         short = (~np.isnan(values)).sum(axis=0) <= MIN_VALUES
         if short.all():
             raise PanelError(f"no series is usable: each needs more than {MIN_VALUES} values")
@@ -127,9 +132,8 @@ class Panel:
         if len(index) < len(values):
             index = pd.period_range(index[0], periods=len(values))
         frame = pd.DataFrame(values, index=index, columns=columns, copy=False)
-        # The spread has the vintage's first two months too, which differencing took from the rest.
-        spread = None if self._spread is None else self._spread.iloc[: len(values) + 2]
-        return Window(frame, dropped, self._first_month, spread)
+        kinds, dates_itself = tuple(self._monitor.side_inputs), self._monitor.dates_itself
+        return Window(frame, dropped, self._first_month, side, kinds, dates_itself)
 
 
 def _wanted(monitor: Monitor, vintage: Vintage) -> Collection[str]:

@@ -11,7 +11,7 @@ from regimefactor.cycle.rule import State
 from turnpoint import clock
 from turnpoint.economies.economy import Economy
 from turnpoint.installation import Installation
-from turnpoint.monitors.estimate import Terms
+from turnpoint.monitors.estimate import MonthEstimate, Terms
 from turnpoint.record.arrival import Arrival
 from turnpoint.record.calls import Notice
 from turnpoint.record.event import CALL_EVENTS, EventType
@@ -75,6 +75,7 @@ class Announcer:
                 vintage=reading.vintage,
                 provisional=reading.provisional,
                 drivers=top_drivers(terms, reading.probability, self.economy),
+                **outlook_fields(reading),
                 **more,
             )
 
@@ -103,6 +104,13 @@ class Announcer:
     def withdrawal(self, connection: Connection, file: Arrival, reason: str) -> None:
         facts = {"vintage": file.label, "origin": file.origin, "reason": reason}
         self.emit(connection, "vintage.withdrawn", str(file.id), **facts)
+
+
+def outlook_fields(month: MonthEstimate) -> dict[str, Any]:
+    """What an event says of the leading signals and the outlook, if its monitor has them."""
+    fields = month.index_fields()
+    names = ("entry", "exit", "leading", "outlook")
+    return {name: fields[name] for name in names} if "outlook" in fields else {}
 
 
 def top_drivers(terms: Terms | None, probability: float, economy: Economy) -> list[dict[str, Any]]:

@@ -21,15 +21,16 @@ class DepthChain:
         start[0] = self.start_expansion
         return start
 
-    def transitions(self, entry: Floats) -> Floats:
-        """(T, 1 + D, 1 + D): the move into each period, from its (T,) chance of entry."""
+    def transitions(self, entry: Floats, exit: Floats | None = None) -> Floats:
+        """(T, 1 + D, 1 + D): the move into each period, from its (T,) chances of entry and exit."""
         count = len(self.depths)
-        matrix = np.full((1 + count, 1 + count), self.exit)
-        redrawn = (1 - self.keep_depth) / count
-        matrix[1:, 1:] = (1 - self.exit) * (self.keep_depth * np.eye(count) + redrawn)
-        matrices = np.repeat(matrix[None], len(entry), axis=0)
+        exit = np.full(len(entry), self.exit) if exit is None else exit
+        within = self.keep_depth * np.eye(count) + (1 - self.keep_depth) / count
+        matrices = np.empty((len(entry), 1 + count, 1 + count))
         matrices[:, 0, 0] = 1 - entry
         matrices[:, 0, 1:] = (entry / count)[:, None]
+        matrices[:, 1:, 0] = exit[:, None]
+        matrices[:, 1:, 1:] = (1 - exit)[:, None, None] * within
         return matrices
 
     def log_ratios(self, index: Floats, precision: Floats) -> Floats:

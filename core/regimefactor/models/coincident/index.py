@@ -35,6 +35,12 @@ class Preparation:
         scaled -= trailing_mean(counted, self.half_life)
         return scaled.clip(-self.clip, self.clip, out=scaled)
 
+    def with_trend(self, values: Floats) -> Floats:
+        """(T, N): scaled and clipped around the median, which is then added back."""
+        with np.errstate(over="ignore"):
+            scaled = (values - self.center) / self.scale
+        return scaled.clip(-self.clip, self.clip) + self.center / self.scale
+
 
 @dataclass(frozen=True)
 class IndexFormula:
@@ -75,6 +81,21 @@ def fit_index(
         raise EstimationError("the index is the same on average in recessions as in expansions")
     formula = IndexFormula(weights * np.sign(fall), means[0] / fall, abs(fall))
     return formula, formula.at_trend - activity / fall, cover
+
+
+def activity_level(values: Floats, preparation: Preparation, sum_periods: int) -> Floats:
+    """(T,): the running sum of the series' common growth, in standard deviations of the index.
+
+    It needs no labels: every period counts towards the trend, and most series are taken to rise
+    with activity.
+    """
+    filled, observed = _zero_filled(preparation.apply(values, np.zeros(len(values), bool)))
+    weights = _weights(filled, sum_periods)
+    weights = -weights if weights.sum() < 0 else weights
+    unit = np.nan_to_num(_activity(filled, observed, weights)[0]).std()
+    growth, _ = _activity(*_zero_filled(preparation.with_trend(values)), weights)
+    level: Floats = np.nancumsum(growth) / unit
+    return level
 
 
 def noise_variance(index: Floats, labels: Floats, cap: float, half_life: float) -> float:

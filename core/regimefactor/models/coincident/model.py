@@ -1,8 +1,9 @@
-"""The estimator: its settings, and the steps of a fit in order."""
+"""The estimator, and the settings and steps of a fit that it shares with the composite one."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,29 +20,48 @@ from regimefactor.models.coincident.chain import (
     log_odds,
 )
 from regimefactor.models.coincident.entry import EntryCoefficients, fit_entry
-from regimefactor.models.coincident.index import Preparation, fit_index, noise_variance
+from regimefactor.models.coincident.index import (
+    IndexFormula,
+    Preparation,
+    fit_index,
+    noise_variance,
+)
 from regimefactor.models.coincident.result import CoincidentResult
 from regimefactor.models.coincident.spread import past_means
 from regimefactor.models.initial import initial_weights
 from regimefactor.panel.scaling import robust_scale
 from regimefactor.panel.validate import PanelLike, as_frame, checked_values, listed
 
-_CHECKS: dict[str, Callable[[str, object], float]] = {
-    **dict.fromkeys(("sum_periods", "spread_periods"), whole),
-    **dict.fromkeys(("half_life", "clip", "noise_half_life", "noise_cap"), positive),
-    **dict.fromkeys(("intercept_deviation", "slope_deviation"), positive),
-    **dict.fromkeys(("exit", "entry", "start_expansion"), chance),
-    "keep_depth": finite,
-}
+Checks = dict[str, Callable[[str, object], float]]
+
+
+class FittedIndex(NamedTuple):
+    """An index that has been fitted to a panel and its labels."""
+
+    frame: pd.DataFrame
+    labels: Floats
+    preparation: Preparation
+    prepared: Floats
+    formula: IndexFormula
+    values: Floats
+    cover: Floats
+    noise_variance: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class CoincidentIndexModel:
+class IndexModel:
     """z_t | state ~ N(the state's depth, s2 / cover_t), where z is one index of all the series.
 
-    The weights come from how the series move together. The labels say only how far the index
-    moves in a recession, how noisy it is, and how a spread bears on the chance of entering one.
+    The models that build on this differ in what moves the chances of changing state.
     """
+
+    _numbers: ClassVar[Checks] = {
+        **dict.fromkeys(("sum_periods", "spread_periods"), whole),
+        **dict.fromkeys(("half_life", "clip", "noise_half_life", "noise_cap"), positive),
+        **dict.fromkeys(("exit", "entry", "start_expansion"), chance),
+        "keep_depth": finite,
+    }
+    _lists: ClassVar[Checks] = {"depths": positive, "entry_bounds": chance}
 
     half_life: float = 60.0
     """Of the trend that is removed, in periods."""
@@ -60,32 +80,114 @@ class CoincidentIndexModel:
     keep_depth: float = 0.7
     """The chance that a recession which goes on keeps its depth, and does not draw one afresh."""
     entry: float = 0.02
-    """The chance of entering a recession. With a spread, the centre of its prior."""
+    """The usual chance of entering a recession. With a fitted spread, the centre of its prior."""
     spread_periods: int = 12
     """The spread is averaged over so many periods before each one."""
-    intercept_deviation: float = 0.5
-    """The prior's standard deviation for the logit of entry at the mean spread."""
-    slope_deviation: float = 1.0
-    """The prior's standard deviation for that logit's slope, per unit of the spread."""
     entry_bounds: tuple[float, float] = (0.005, 0.25)
-    """The least and the most that a spread can make the chance of entry."""
+    """The least and the most that the chance of entry can become."""
     start_expansion: float = 0.9
     """The chance of expansion in the first period."""
 
     def __post_init__(self) -> None:
         # Held as Python's own numbers and tuples, so that settings pass through JSON unchanged.
-        for name, check in _CHECKS.items():
+        for name, check in self._numbers.items():
             object.__setattr__(self, name, check(name, getattr(self, name)))
-        for name, each in (("depths", positive), ("entry_bounds", chance)):
+        for name, each in self._lists.items():
             given = getattr(self, name)
             values = tuple(each(name, value) for value in given) if np.iterable(given) else ()
             if not values or any(low >= high for low, high in pairwise(values)):
                 raise ValueError(f"{name} must be a list of rising numbers, not {given!r}")
+            if name.endswith("_bounds") and len(values) != 2:
+                raise ValueError(f"{name} must be two numbers, not {values!r}")
             object.__setattr__(self, name, values)
-        if len(self.entry_bounds) != 2:
-            raise ValueError(f"entry_bounds must be two numbers, not {self.entry_bounds!r}")
         if self.keep_depth > 1:
             raise ValueError(f"keep_depth must be between 0 and 1, not {self.keep_depth}")
+
+    def _checked(self, frame: pd.DataFrame) -> tuple[Floats, Preparation]:
+        values = checked_values(frame, min_periods=self.sum_periods + 2, allow_missing=True)
+        return values, Preparation(*_scales(values, frame.columns), self.half_life, self.clip)
+
+    def _index(
+        self, frame: pd.DataFrame, values: Floats, preparation: Preparation, labels: Floats
+    ) -> FittedIndex:
+        prepared = preparation.apply(values, labels == 1)
+        formula, index, cover = fit_index(prepared, labels, self.sum_periods)
+        variance = noise_variance(index, labels, self.noise_cap, self.noise_half_life)
+        return FittedIndex(frame, labels, preparation, prepared, formula, index, cover, variance)
+
+    def _inferred(
+        self,
+        index: FittedIndex,
+        depths: tuple[float, ...],
+        entry: Floats,
+        exit: Floats,
+        evidence: Floats,
+    ) -> dict[str, Any]:
+        """The fields of an ``IndexResult``, save those that describe iterations.
+
+        ``entry`` and ``exit`` are (T + 1,), since they include the move after the sample.
+        ``evidence`` is (T,): the log-odds of recession that other data add to the index's.
+        """
+        periods, names = index.frame.index, index.frame.columns
+        chain = DepthChain(
+            read_only(np.array(depths)), self.exit, self.keep_depth, self.start_expansion
+        )
+        precision = index.cover / index.noise_variance
+        ratios = chain.log_ratios(index.values, precision)
+        ratios[:, 1:] += evidence[:, None]
+        path = markov.smooth_states(chain.start(), chain.transitions(entry[:-1], exit[:-1]), ratios)
+        states = pd.Index(np.append(0.0, depths), name="depth")
+        loadings = pd.DataFrame(index.formula.weights, names, copy=True)
+        baseline = float(expansion_log_density(index.values, precision).sum())
+        return {
+            "filtered": pd.DataFrame(by_regime(path.filtered), periods),
+            "smoothed": pd.DataFrame(by_regime(path.smoothed), periods),
+            "transition": read_only(
+                np.array([[1 - entry[-1], entry[-1]], [exit[-1], 1 - exit[-1]]])
+            ),
+            "start": read_only(np.array([self.start_expansion, 1 - self.start_expansion])),
+            "loadings": (loadings, loadings),
+            "factors": pd.DataFrame(index.values, periods, copy=True),
+            "loglikelihood": path.loglikelihood + baseline,
+            "index": pd.Series(index.values, periods),
+            "cover": pd.Series(index.cover, periods),
+            "weights": pd.Series(index.formula.weights, names, copy=True),
+            "noise_variance": index.noise_variance,
+            "index_at_trend": index.formula.at_trend,
+            "depths": chain.depths,
+            "filtered_states": pd.DataFrame(path.filtered, periods, states),
+            "smoothed_states": pd.DataFrame(path.smoothed, periods, states),
+            "log_odds": pd.Series(log_odds(path.log_filtered), periods),
+            "entry": pd.Series(entry[:-1], periods),
+            "center": index.preparation.center,
+            "scale": index.preparation.scale,
+            "_preparation": index.preparation,
+            "_formula": index.formula,
+            "_chain": chain,
+            "_exit": exit[:-1],
+            "_evidence": evidence,
+            "_in_recession": index.labels == 1,
+            "_prepared": index.prepared,
+            "_log_predicted": path.log_predicted,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoincidentIndexModel(IndexModel):
+    """z_t | state ~ N(the state's depth, s2 / cover_t), where z is one index of all the series.
+
+    The weights come from how the series move together. The labels say only how far the index
+    moves in a recession, how noisy it is, and how a spread bears on the chance of entering one.
+    """
+
+    _numbers: ClassVar[Checks] = IndexModel._numbers | dict.fromkeys(
+        ("intercept_deviation", "slope_deviation"), positive
+    )
+
+    intercept_deviation: float = 0.5
+    """The prior's standard deviation for the logit of entry at the mean spread."""
+    slope_deviation: float = 1.0
+    """The prior's standard deviation for that logit's slope, per unit of the spread."""
 
     def fit(
         self, data: PanelLike, initial: ArrayLike | None = None, spread: ArrayLike | None = None
@@ -97,56 +199,18 @@ class CoincidentIndexModel:
         which is matched by its index and may begin earlier. A period never uses its own value.
         """
         frame = as_frame(data)
-        periods = frame.index
-        values = checked_values(frame, min_periods=self.sum_periods + 2, allow_missing=True)
-        labels = _labels(initial, periods)
-        center, scale = _scales(values, frame.columns)
-        preparation = Preparation(center, scale, self.half_life, self.clip)
-        prepared = preparation.apply(values, labels == 1)
-        formula, index, cover = fit_index(prepared, labels, self.sum_periods)
-        variance = noise_variance(index, labels, self.noise_cap, self.noise_half_life)
-        entry, coefficients, n_iter = self._entry(spread, labels, periods)
-        depths = read_only(np.array(self.depths))
-        chain = DepthChain(depths, self.exit, self.keep_depth, self.start_expansion)
-        precision = cover / variance
-        path = markov.smooth_states(
-            chain.start(), chain.transitions(entry[:-1]), chain.log_ratios(index, precision)
-        )
-        states = pd.Index(np.append(0.0, depths), name="depth")
-        loadings = pd.DataFrame(formula.weights, frame.columns, copy=True)
+        values, preparation = self._checked(frame)
+        labels = labels_from(initial, frame.index)
+        index = self._index(frame, values, preparation, labels)
+        entry, coefficients, n_iter = self._entry(spread, labels, frame.index)
+        exit = np.full(len(entry), self.exit)
         return CoincidentResult(
-            filtered=pd.DataFrame(by_regime(path.filtered), periods),
-            smoothed=pd.DataFrame(by_regime(path.smoothed), periods),
-            transition=read_only(
-                np.array([[1 - entry[-1], entry[-1]], [self.exit, 1 - self.exit]])
-            ),
-            start=read_only(np.array([self.start_expansion, 1 - self.start_expansion])),
-            loadings=(loadings, loadings),
-            factors=pd.DataFrame(index, periods, copy=True),
-            loglikelihood=path.loglikelihood + float(expansion_log_density(index, precision).sum()),
+            **self._inferred(index, self.depths, entry, exit, np.zeros(len(frame))),
             n_iter=n_iter,
             converged=True,  # ``fit_entry`` raises otherwise, and nothing else iterates
-            index=pd.Series(index, periods),
-            cover=pd.Series(cover, periods),
-            weights=pd.Series(formula.weights, frame.columns, copy=True),
-            noise_variance=variance,
-            index_at_trend=formula.at_trend,
-            depths=depths,
-            filtered_states=pd.DataFrame(path.filtered, periods, states),
-            smoothed_states=pd.DataFrame(path.smoothed, periods, states),
-            log_odds=pd.Series(log_odds(path.log_filtered), periods),
-            entry=pd.Series(entry[:-1], periods),
             entry_coefficients=coefficients,
-            center=center,
-            scale=scale,
-            _preparation=preparation,
-            _formula=formula,
-            _chain=chain,
             _spread_periods=self.spread_periods,
             _entry_bounds=self.entry_bounds,
-            _in_recession=labels == 1,
-            _prepared=prepared,
-            _log_predicted=path.log_predicted,
         )
 
     def _entry(
@@ -161,7 +225,8 @@ class CoincidentIndexModel:
         return coefficients.chance(means, self.entry_bounds), coefficients, steps
 
 
-def _labels(initial: ArrayLike | None, periods: pd.Index) -> Floats:
+def labels_from(initial: ArrayLike | None, periods: pd.Index) -> Floats:
+    """(T,): 0 for expansion, 1 for recession and NaN where the state is unknown."""
     if initial is None:
         raise PanelError("this model learns from labels: pass initial=, a regime per period")
     expansion, recession = initial_weights(initial, periods, 2).T

@@ -36,11 +36,11 @@ RECIPE = Recipe(
     caveat=(
         "This recipe's settings were chosen with hindsight, among about 50 variants scored on the "
         "six US recessions since 1980, so its replayed record flatters it. On the 1970s and on "
-        "other economies it raises false alarms freely, and the coincident monitor does better."
+        "other economies it raises false alarms freely, and the recommended monitor does better."
     ),
     caveat_abroad=(
         "This recipe's settings were chosen with hindsight on another economy's recessions. "
-        "Elsewhere it raises false alarms freely, so prefer the coincident monitor."
+        "Elsewhere it raises false alarms freely, so prefer the recommended monitor."
     ),
     model={"n_factors": 3, "shrinkage": 0.9, "half_life": 60.0, "clip": 3.0, "rounds": 4},
     differenced=WEEKLY_HOURS,

@@ -27,6 +27,8 @@ class Fit:
     stop_reason: str
     index_facts: Callable[[int], IndexFacts] | None = None
     index_paths: Callable[[], IndexPaths] | None = None
+    uncounted: Callable[[], list[str]] = list
+    """The kinds of the window's side inputs that do not count in its newest month."""
 
 
 def labels_of(states: Sequence[int | None]) -> Floats:

@@ -23,7 +23,12 @@ class Recipe:
     """The estimator's settings. A run stores them, and its corrections are fitted with those."""
     differenced: tuple[str, ...] = ()
     """Series to difference if the file leaves them in levels."""
-    takes_spread: bool = False
+    side_inputs: tuple[str, ...] = ()
+    """The kinds of series that it can read beside its panel."""
+    keeps_inputs_apart: bool = False
+    """Whether those series are kept out of the panel, even if it is to take every series."""
+    can_date: bool = False
+    """Whether its estimator dates the data itself, and so needs no chronology to be made for it."""
     is_slow: bool = False
     """Whether other monitors should answer before it."""
     fit: Callable[["Window", Chronology, Mapping[str, Any]], "Fit"]
