@@ -1,4 +1,4 @@
-"""Dating peaks and troughs in a level, after Bry and Boschan (1971) and Harding and Pagan (2002)."""
+"""Peaks and troughs in a level, after Bry and Boschan (1971) and Harding and Pagan (2002)."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -58,7 +58,7 @@ class DatedCycle:
             periods = periods.tz_localize(None).to_period("Q" if self._months == 3 else "M")
         if not isinstance(periods, pd.PeriodIndex):
             raise PanelError("a chronology needs a level that is indexed by dates")
-        months = periods.asfreq("M", "end")
+        months = periods.asfreq("M", "END")
         turns = ((str(months[a]), None if b is None else str(months[b])) for a, b, _ in self._falls)
         return Chronology(tuple(Recession(*pair) for pair in turns))
 
@@ -151,8 +151,9 @@ def _checked(level: pd.Series | ArrayLike) -> pd.Series:
     known = np.flatnonzero(series.notna())
     series = series.iloc[known[0] : known[-1] + 1] if len(known) else series.iloc[:0]
     if not (finite := np.isfinite(series.to_numpy())).all():
+        at = int(finite.argmin())
         raise PanelError(
-            f"the level is missing or infinite in period {series.index[finite.argmin()]}: "
+            f"the level is missing or infinite in period {series.index[at]}: "
             "interpolate it, or drop the empty months of a quarterly series"
         )
     return series
@@ -160,7 +161,7 @@ def _checked(level: pd.Series | ArrayLike) -> pd.Series:
 
 def _months_a_period(periods: pd.Index) -> int:
     if isinstance(periods, pd.PeriodIndex):
-        periods = periods.asfreq("D", "end")
+        periods = periods.asfreq("D", "END")
     elif not isinstance(periods, pd.DatetimeIndex):
         return 1
     steps = np.diff(12 * periods.year + periods.month)

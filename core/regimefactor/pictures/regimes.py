@@ -74,7 +74,9 @@ def draw_composite(
     for panel in panels[2:]:
         for kind, (colour, line) in zip(result.signals, _SIGNAL_LINES, strict=False):
             style: dict[str, Any] = {"color": colour, "linestyle": line, "linewidth": 0.8}
-            panel.plot(timeline.places, result.signals[kind], label=kind.title(), gid=kind, **style)
+            panel.plot(
+                timeline.places, result.signals[kind], label=str(kind).title(), gid=kind, **style
+            )
         panel.set_ylabel("Leading signals\n(higher is better)")
     return _finish(result, panels, timeline, chronology, label, is_given=ax is not None)
 

@@ -7,23 +7,24 @@ from turnpoint.answers.current import current
 from turnpoint.answers.database_snapshot import snapshot
 from turnpoint.errors import NotReadyError
 from turnpoint.installation import Installation
+from turnpoint.monitors.definitions import RECOMMENDED
 from turnpoint.wording import probability
 
-_RECOMMENDED = "coincident"
 
-
-def advice(installation: Installation) -> Iterator[str]:
+def advice(installation: Installation, shown: str | None = None) -> Iterator[str]:
     monitors = installation.monitors
-    if _RECOMMENDED in monitors and installation.monitor().recipe != _RECOMMENDED:
+    best = installation.monitor(RECOMMENDED).name
+    if best != installation.monitor().name and best != shown:
         says = "has no reading yet"
         with contextlib.suppress(NotReadyError):
-            now = current(snapshot(installation, _RECOMMENDED))
+            now = current(snapshot(installation, best))
             says = f"says {now.state}, at {probability(now.probability, 'decimal')} in {now.month}"
-        order = ",".join(dict.fromkeys([_RECOMMENDED, *monitors]))
         yield (
-            f"The recommended monitor, {_RECOMMENDED}, {says}.\n"
-            f"  To make it the default:  export TURNPOINT_MONITORS={order}\n"
-            f"  To get its alerts:       turnpoint webhooks add URL --monitor {_RECOMMENDED}"
+            f"The recommended monitor, {best}, {says}.\n"
+            f"  To see its outlook:      turnpoint status --monitor {RECOMMENDED}\n"
+            f"  To get its alerts:       turnpoint webhooks add URL --monitor {RECOMMENDED}\n"
+            f"  To make it the default:  export TURNPOINT_MONITORS="
+            + ",".join(dict.fromkeys([best, *monitors]))
         )
     if installation.economy.has_early_releases and not installation.makes_early_readings:
         yield (

@@ -51,9 +51,7 @@ SourceOption = Annotated[
 ]
 MonitorOption = Annotated[
     str | None,
-    typer.Option(
-        help="recommended, composite, coincident, anchored, paper or your own. By default the first."
-    ),
+    typer.Option(help="recommended, or a monitor's name. By default the first one."),
 ]
 EconomyOption = Annotated[
     str | None,

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from regimefactor.cycle.months import between, shift, span
 from regimefactor.cycle.rule import Thresholds
+from turnpoint.answers.base import OutlookMonth
 from turnpoint.answers.paths import Point
 from turnpoint.record.reading import Basis
 
@@ -44,6 +45,8 @@ class Stretch:
 class Chart:
     points: Sequence[Point]
     """Oldest first. Each month is a cell of equal width, with its point in the middle."""
+    outlook: Sequence[OutlookMonth] = ()
+    """The months after the last point, which have cells too."""
 
     @property
     def first(self) -> str:
@@ -52,6 +55,10 @@ class Chart:
     @property
     def last(self) -> str:
         return self.points[-1].month
+
+    @property
+    def end(self) -> str:
+        return self.outlook[-1].month if self.outlook else self.last
 
     def x(self, month: str) -> float:
         return self._across(between(self.first, month) + 0.5)
@@ -82,8 +89,12 @@ class Chart:
             runs[-1][1].append(point)
         return [self._stretch(basis, points) for basis, points in runs]
 
+    def continuation(self) -> str:
+        """The line from the last point through the outlook."""
+        return self._stretch(None, [self.points[-1], *self.outlook]).line
+
     def ticks(self) -> Iterator[Tick]:
-        months = span(self.first, self.last)
+        months = span(self.first, self.end)
         fitting = (step for step in _TICK_MONTHS if len(months) <= _MOST_TICKS * step)
         step = next(fitting, _TICK_MONTHS[-1])
         for month in months:
@@ -102,9 +113,9 @@ class Chart:
         return levels
 
     def _across(self, cells: float) -> float:
-        return round(100 * cells / (between(self.first, self.last) + 1), 3)
+        return round(100 * cells / (between(self.first, self.end) + 1), 3)
 
-    def _stretch(self, basis: Basis | None, points: list[Point]) -> Stretch:
+    def _stretch(self, basis: Basis | None, points: Sequence[Point | OutlookMonth]) -> Stretch:
         corners = [f"{self.x(point.month):g},{self.y(point.probability):g}" for point in points]
         # A lone month is a line of no length, which its round ends make a dot.
         return Stretch(basis, " ".join(corners if len(corners) > 1 else corners * 2))

@@ -45,8 +45,9 @@ class Choices:
         """Relative, like every link on the page, so that a proxy may serve it under any path."""
         return _address("./", self.query(**changes))
 
-    def api_link(self, route: str, **more: str) -> str:
-        return _address(f"v1/{route}", Choices(self.monitor, self.as_of).query() | more)
+    def api_link(self, route: str, monitor: str, **more: str) -> str:
+        """It names the monitor, since the API's default is not the page's."""
+        return _address(f"v1/{route}", Choices(monitor, self.as_of).query() | more)
 
     def first_month(self, record_start: str, newest: str) -> str:
         years = RANGES[self.range]

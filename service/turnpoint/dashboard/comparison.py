@@ -9,9 +9,10 @@ from turnpoint.answers.database_snapshot import snapshot
 from turnpoint.answers.early import Early
 from turnpoint.errors import NotFoundError, NotReadyError
 from turnpoint.installation import Installation
+from turnpoint.monitors.definitions import RECOMMENDED
 from turnpoint.record.snapshot import Snapshot
 
-_PAIR = ("anchored", "coincident")
+_COMPARABLE = ("composite", "coincident", "anchored")
 _FAR_APART = 0.25
 
 
@@ -25,12 +26,15 @@ class Side:
 
 
 def sides(installation: Installation, chosen: Snapshot, as_of: str | None) -> list[Side]:
-    """Any other monitor may watch other data or dates, and so stands alone."""
+    """The chosen monitor beside the recommended one or, if it is that one, beside the default.
+
+    Any other monitor may watch other data or dates, and so stands alone.
+    """
     own = chosen.monitor.name
+    ranked = (installation.monitor(RECOMMENDED).name, installation.monitor().name, *_COMPARABLE)
+    others = [n for n in ranked if n != own and n in _COMPARABLE and n in installation.monitors]
     found = []
-    for name in (
-        [each for each in _PAIR if each in installation.monitors] if own in _PAIR else [own]
-    ):
+    for name in [own, *others[:1]] if own in _COMPARABLE else [own]:
         try:
             record = chosen if name == own else snapshot(installation, name, as_of)
         except (NotFoundError, NotReadyError):
@@ -44,7 +48,7 @@ def sides(installation: Installation, chosen: Snapshot, as_of: str | None) -> li
 
 def disagreement(both: list[Side]) -> Literal["state", "month", "probability"] | None:
     readings = [side.now for side in both if side.now]
-    if len(readings) < len(_PAIR):
+    if len(readings) < 2:
         return None
     one, other = readings
     if one.state != other.state:

@@ -1,9 +1,9 @@
 """The answers that one view of the page is drawn from."""
 
+import contextlib
 from dataclasses import dataclass
 
 from regimefactor.cycle.chronology import Recession
-from turnpoint.answers import provenance
 from turnpoint.answers.current import Current, current
 from turnpoint.answers.database_snapshot import snapshot
 from turnpoint.answers.drivers import Drivers, drivers
@@ -17,14 +17,20 @@ from turnpoint.dashboard.choices import Choices
 from turnpoint.dashboard.comparison import Side, disagreement, sides
 from turnpoint.dashboard.index_chart import IndexChart
 from turnpoint.economies.economy import Committee
-from turnpoint.errors import NotFoundError
+from turnpoint.errors import NotFoundError, NotReadyError
 from turnpoint.health.answer import HealthVerdict, health
 from turnpoint.installation import Installation
+from turnpoint.monitors.definitions import RECOMMENDED
+from turnpoint.monitors.side_inputs import SideInputs
+from turnpoint.record.snapshot import Snapshot
+from turnpoint.store import arrivals, runs
 
 
 @dataclass(frozen=True)
 class Content:
     now: Current
+    today: str
+    side_inputs: SideInputs
     sides: list[Side]
     disagreement: str | None
     early: Early | None
@@ -50,24 +56,24 @@ class Content:
 
 
 def gather(installation: Installation, choices: Choices) -> Content:
-    record = snapshot(installation, choices.monitor, choices.as_of)
+    database, record = installation.database, _chosen(installation, choices)
     now, card, called = current(record), scorecard(record), turning_points(record)
     start = choices.first_month(card.overall.first_month, now.month)
-    path = history(installation.database, record, choices.view, start)
+    path = history(database, record, choices.view, start)
     monitor, dates = record.monitor, record.chronology.recessions
     try:
-        moved = drivers(installation.database, record)
+        moved = drivers(database, record)
     except NotFoundError:
         moved = None
-    runs = provenance.run_list(installation, now.monitor, None).items
-    files = provenance.vintage_list(installation, choices.as_of).items
-    chart, both = Chart(path.items), sides(installation, record, choices.as_of)
+    chart = Chart(path.items, now.outlook or () if choices.view == "first" else ())
+    both = sides(installation, record, choices.as_of)
     with_index = path.items
-    for side in both:
-        if side.record and side.now and side.now.index is not None and side.name != now.monitor:
-            with_index = history(installation.database, side.record, choices.view, start).items
+    if now.index is None and (other := both[-1].record) and other is not record:
+        with_index = history(database, other, choices.view, start).items
     return Content(
         now=now,
+        today=record.today,
+        side_inputs=monitor.side_inputs,
         sides=both,
         disagreement=disagreement(both),
         early=next(side.early for side in both if side.name == now.monitor),
@@ -82,7 +88,15 @@ def gather(installation: Installation, choices: Choices) -> Content:
         description=monitor.description,
         committee=None if monitor.has_own_dates or now.simulated else monitor.economy.committee,
         vintage=record.vintage,
-        vintages=sorted({run.vintage for run in runs if run.status == "ok" and not run.retired_at}),
-        file_warnings=[w for f in files if f.id == record.runs[-1].vintage_id for w in f.warnings],
+        vintages=sorted({run.vintage for run in database.kept(runs.standing, now.monitor)}),
+        file_warnings=database.kept(arrivals.get, record.runs[-1].vintage_id).warnings,
         health=None if choices.as_of else health(installation),
     )
+
+
+def _chosen(installation: Installation, choices: Choices) -> Snapshot:
+    """The page opens on the recommended monitor, or on the default while that has no answer."""
+    if choices.monitor is None:
+        with contextlib.suppress(NotFoundError, NotReadyError):
+            return snapshot(installation, RECOMMENDED, choices.as_of)
+    return snapshot(installation, choices.monitor, choices.as_of)

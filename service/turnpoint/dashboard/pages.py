@@ -11,6 +11,8 @@ from turnpoint.dashboard.assets import asset_link
 from turnpoint.dashboard.choices import RANGES, VIEWS, Choices
 from turnpoint.dashboard.content import gather
 from turnpoint.installation import Installation
+from turnpoint.monitors.definitions import RECOMMENDED
+from turnpoint.monitors.side_inputs import KINDS, leading_in_words
 from turnpoint.wording import sentence
 
 _WARNINGS_GO_HERE = Markup("<!-- warnings -->")
@@ -21,7 +23,9 @@ _FILTERS = (
 
 
 def dashboard(installation: Installation, choices: Choices) -> str:
-    return _render("dashboard.html", installation, choices, **vars(gather(installation, choices)))
+    with installation.database.one_revision():
+        content = gather(installation, choices)
+    return _render("dashboard.html", installation, choices, content.now.monitor, **vars(content))
 
 
 def no_answer(
@@ -34,8 +38,9 @@ def no_answer(
     steps: tuple[int, int] | None,
 ) -> str:
     """Asks nothing of the database, which may be what failed."""
-    facts = {"heading": heading, "reason": reason, "steps": steps}
-    return _render("no_answer.html", installation, choices, **facts, refreshes=refreshes)
+    facts = {"heading": heading, "reason": reason, "steps": steps, "refreshes": refreshes}
+    shown = choices.monitor or installation.monitor(RECOMMENDED).name
+    return _render("no_answer.html", installation, choices, shown, **facts)
 
 
 def with_warnings(page: bytes, warnings: list[str]) -> bytes:
@@ -44,14 +49,19 @@ def with_warnings(page: bytes, warnings: list[str]) -> bytes:
     return page.replace(_WARNINGS_GO_HERE.encode(), notices.encode(), 1)
 
 
-def _render(name: str, installation: Installation, choices: Choices, **facts: object) -> str:
+def _render(
+    name: str, installation: Installation, choices: Choices, shown: str, **facts: object
+) -> str:
+    recommended = installation.monitor(RECOMMENDED).name
     return (
         _templates()
         .get_template(name)
         .render(
             facts,
             choices=choices,
-            monitors=list(installation.monitors),
+            monitors=list(dict.fromkeys([recommended, *installation.monitors])),
+            shown=shown,
+            recommended=recommended,
             economy=installation.economy,
             simulated=installation.simulated,
         )
@@ -69,10 +79,11 @@ def _templates() -> Environment:
         auto_reload=False,
     )
     environment.filters |= {name: getattr(wording, name) for name in _FILTERS}
-    environment.filters["sentence"] = sentence
+    environment.filters |= {"sentence": sentence, "leading_in_words": leading_in_words}
     environment.globals |= {
         "asset": asset_link,
         "version": __version__,
+        "KINDS": KINDS,
         "VIEWS": VIEWS,
         "RANGES": RANGES,
         "WARNINGS_GO_HERE": _WARNINGS_GO_HERE,

@@ -2,16 +2,16 @@
 
 import calendar
 import math
-from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from functools import partial
 
-from turnpoint.wording import month_name, probability
+from turnpoint.wording import joined, month_name, probability
 
 NOTHING = "\N{EN DASH}"
 _MINUS = "\N{MINUS SIGN}"
 _SPACE = "\N{NO-BREAK SPACE}"
 
+listed = joined
 percent = partial(probability, style="signs")
 month = partial(month_name, space=_SPACE)
 short_month = partial(month_name, space=_SPACE, short=True)
@@ -37,10 +37,6 @@ def chance(log_odds: float) -> float:
 def quoted(name: str) -> str:
     """A series' name may hold a comma or an "and" of its own."""
     return f"\N{LEFT DOUBLE QUOTATION MARK}{name}\N{RIGHT DOUBLE QUOTATION MARK}"
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def delay(months: int) -> str:

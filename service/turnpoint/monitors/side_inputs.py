@@ -35,7 +35,7 @@ _SLIGHT = 0.25
 
 
 def leading_in_words(leading: Mapping[str, float | None]) -> list[str]:
-    """A sentence each for the signals that raised the odds of recession, lowered them, and so on."""
+    """A line each for the signals that raise the odds of recession, lower them, and so on."""
     groups: dict[str, list[str]] = {
         "Raising the odds of recession": [],
         "Lowering the odds of recession": [],

@@ -93,7 +93,7 @@ def _gdp_file(content: bytes, name: str) -> pd.Series:
     frame = read_table(content, name).frame
     if frame.shape[1] != 1 or not isinstance(frame.index, pd.PeriodIndex):
         raise InputError(f"The file {name} must hold dates and one column of GDP")
-    return frame.iloc[:, 0].set_axis(frame.index.asfreq("M", "end")).rename(name)
+    return frame.iloc[:, 0].set_axis(frame.index.asfreq("M", "END")).rename(name)
 
 
 def _level(kind: str, columns: list[pd.Series]) -> pd.Series:
@@ -110,6 +110,6 @@ def _level(kind: str, columns: list[pd.Series]) -> pd.Series:
         raise InputError(f"{name} is not in levels")
     if kind == "gdp":
         months = pd.PeriodIndex(columns[0].index)[is_known]
-        if known.min() == 0 or np.diff(months.array.view(np.int64)).min() != 3:
+        if known.min() == 0 or np.diff(12 * months.year + months.month).min() != 3:
             raise InputError(f"{name} is not a quarterly level above zero")
     return pd.Series(values, columns[0].index)

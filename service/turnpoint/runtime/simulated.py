@@ -18,6 +18,7 @@ _SERIES = list(
 )
 _LATE = ("CMRMTSPLx", "HWI", "HWIURATIO", "ACOGNO", "BUSINVx", "ISRATIOx")
 _REVISED_MONTHS = 3
+_LEADING = {"GS10": "2", "TB3MS": "2", "BAA": "2", "S&P 500": "5", "PERMIT": "4"}
 
 
 def invented_chronology(last_peak: str, months_long: int = 8, seed: int = 0) -> Chronology:
@@ -36,14 +37,14 @@ def chronology_file(chronology: Chronology) -> str:
 
 
 def vintage_file(label: str, chronology: Chronology, seed: int = 0, *, rates: bool = False) -> str:
-    """The file as it would have stood in the month ``label``, with two interest rates if asked."""
+    """The file as it would have stood in the month ``label``, with the leading series if asked."""
     frame = simulate_economy(_SERIES, FIRST_MONTH, shift(label, -1), chronology, seed)
     errors = np.random.default_rng([seed, len(frame)]).normal(0, 0.001, frame.shape)
     frame.iloc[-_REVISED_MONTHS:] *= np.exp(errors[-_REVISED_MONTHS:])
     frame.loc[frame.index[-1], list(_LATE)] = np.nan
     if rates:
-        frame[["GS10", "TB3MS"]] = _rates(chronology, len(frame))
-    codes = ["5" if name in _SERIES else "2" for name in frame]
+        frame[list(_LEADING)] = _leading(chronology, len(frame), seed)
+    codes = [_LEADING.get(name, "5") for name in frame]
     lines = [",".join(["sasdate", *frame]), ",".join(["Transform:", *codes])]
     for month, row in zip(frame.index, frame.to_numpy().round(4).tolist(), strict=True):
         lines.append(f"{month.month}/1/{month.year},{','.join(map(str, row)).replace('nan', '')}")
@@ -57,13 +58,18 @@ def write_vintage(folder: Path, label: str, chronology: Chronology, seed: int = 
     return draft.replace(folder / f"{label}.csv")
 
 
-def _rates(chronology: Chronology, months: int) -> Floats:
-    """(months, 2): a long rate in slow swings, and a short one that overtakes it before a peak."""
+def _leading(chronology: Chronology, months: int, seed: int) -> Floats:
+    """(months, 5): the short rate overtakes the long before a peak, and the others turn near it."""
     time = np.arange(months)
     long = 5 + 2 * np.sin(time / 70)
     peaks = np.array([between(FIRST_MONTH, each.peak) for each in chronology.recessions])
     squeeze = np.exp(-(((time[:, None] - peaks + 6) / 12) ** 2)).sum(axis=1)
-    return np.column_stack([long, long - 1.5 + 2 * squeeze])
+    strain = np.exp(-(((time[:, None] - peaks - 3) / 7) ** 2)).sum(axis=1)
+    noise = np.random.default_rng([seed, 1]).standard_normal((months, 3))
+    corporate = long + 1.8 + 1.2 * strain + 0.12 * noise[:, 0]
+    shares = 50 * np.exp(0.005 * time - 0.3 * strain + 0.025 * noise[:, 1].cumsum())
+    permits = 1400 * np.exp(-0.4 * strain + 0.08 * noise[:, 2])
+    return np.column_stack([long, long - 1.5 + 2 * squeeze, corporate, shares, permits])
 
 
 def _dated(peak: str, months_long: int) -> Recession:

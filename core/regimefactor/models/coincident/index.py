@@ -38,7 +38,7 @@ class Preparation:
     def with_trend(self, values: Floats) -> Floats:
         """(T, N): scaled and clipped around the median, which is then added back."""
         with np.errstate(over="ignore"):
-            scaled = (values - self.center) / self.scale
+            scaled: Floats = (values - self.center) / self.scale
         return scaled.clip(-self.clip, self.clip) + self.center / self.scale
 
 

@@ -91,7 +91,7 @@ def period_numbers(index: pd.Index) -> Ints | None:
     if isinstance(index, pd.PeriodIndex) and index.freqstr == "M":
         return np.asarray(index.array.view(np.int64))
     if isinstance(index, pd.PeriodIndex) and index.freqstr.startswith("Q"):
-        return period_numbers(index.asfreq("M", "end"))
+        return period_numbers(index.asfreq("M", "END"))
     if isinstance(index, pd.DatetimeIndex):
         return np.asarray(12 * (index.year - 1970) + index.month - 1, dtype=np.int64)
     return np.asarray(index, dtype=np.int64) if index.dtype.kind in "iu" else None

@@ -54,6 +54,10 @@ class Quarters(NamedTuple):
         ends = 2 + np.flatnonzero(~np.isnan(growth[2:-1]))
         return cls(ends[:, None] + np.arange(-2, 1), growth[ends])
 
+    def calm(self, in_recession: Bools) -> Bools:
+        """(Q,): whether none of a quarter's months is labelled recession."""
+        return np.asarray(~in_recession[self.months].any(axis=1))
+
 
 @dataclass(frozen=True)
 class GdpModel:
@@ -66,8 +70,8 @@ class GdpModel:
 
     @classmethod
     def fit(cls, quarters: Quarters, in_recession: Bools) -> Self | None:
-        """None if too few quarters are calm, which means that none of their months is a recession."""
-        calm = ~in_recession[quarters.months].any(axis=1)
+        """None if too few quarters are calm."""
+        calm = quarters.calm(in_recession)
         if calm.sum() < _FEWEST_QUARTERS:
             return None
         median = float(np.median(quarters.growth))
@@ -80,7 +84,7 @@ class GdpModel:
 
     def evidence(self, quarters: Quarters, in_recession: Bools) -> Floats:
         """(T,): a third of each quarter's log density ratio in each of its months, and else NaN."""
-        calm = ~in_recession[quarters.months].any(axis=1)
+        calm = quarters.calm(in_recession)
         _, usual = _capped_and_usual(quarters.growth, calm, self.median, self.cap)
         midway = (usual + _RECESSION_GROWTH) / 2
         ratio = (usual - _RECESSION_GROWTH) * (midway - quarters.growth) / self.variance

@@ -100,7 +100,7 @@ class Steering:
     exit_bounds: tuple[float, float]
 
     def centred(self, leading: Floats, spread: Floats, labels: Floats) -> "Steering":
-        """Rescaled so that the chances average today's a and b where the labels put them at stake."""
+        """Rescaled so that entry averages a over labelled expansions, and exit b in recessions."""
         entering, leaving = _risks(leading, spread)
         entry = self.entry / float(entering[labels == 0].mean())
         exit = self.exit / float(leaving[labels == 1].mean())

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from regimefactor.models.coincident.result import IndexResult
 from turnpoint.monitors.estimate import IndexFacts, IndexPaths, Terms
@@ -29,23 +29,21 @@ def index_fit(
         return Terms(predicted=parts.predicted, constant=parts.constant, series=shares)
 
     def all_facts(position: int) -> IndexFacts:
-        own: Any = facts(position)
-        return {
+        found = {
             "index": float(index[position]),
             "depths": dict(zip(names, filtered[position, 1:].tolist(), strict=True)),
             "entry": float(entry[position]),
-            **own,
         }
+        return cast(IndexFacts, found | facts(position))
 
     def all_paths() -> IndexPaths:
-        own: Any = paths()
-        return {
+        found = {
             "index": [None if math.isnan(value) else value for value in index.tolist()],
             "entry": entry.tolist(),
             "filtered": dict(zip(names, filtered[:, 1:].T.tolist(), strict=True)),
             "smoothed": dict(zip(names, smoothed[:, 1:].T.tolist(), strict=True)),
-            **own,
         }
+        return cast(IndexPaths, found | paths())
 
     def all_parameters() -> dict[str, Any]:
         return {
