@@ -11,11 +11,15 @@ import typer.main
 
 import regimefactor
 import turnpoint
-from turnpoint.answers import metrics
 from turnpoint.api.app import create_app
 from turnpoint.cli import app
 from turnpoint.installation import Installation
 from turnpoint.settings import Settings
+
+try:
+    from turnpoint.health import metrics
+except ImportError:  # the releases kept it among the answers
+    from turnpoint.answers import metrics
 
 SERVICE_MODULES = ["turnpoint.errors", "turnpoint.sources.reader"]
 SERVICE_FUNCTIONS = [("turnpoint.sources.chronology_file", "read_chronology")]

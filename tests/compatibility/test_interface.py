@@ -31,7 +31,8 @@ def contract(node, document, key=None):
         return node
     if "$ref" in node:
         return contract(document["components"]["schemas"][node["$ref"].split("/")[-1]], document)
-    kept = (name for name in node if key == "properties" or name not in PROSE)
+    prose = (*PROSE, "default") if key == "notice" else PROSE  # FRED's terms set its words
+    kept = (name for name in node if key == "properties" or name not in prose)
     return {name: contract(node[name], document, name) for name in kept}
 
 

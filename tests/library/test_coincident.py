@@ -69,7 +69,7 @@ def literal_index(frame, labels):
 
 
 def literal_entry(spread, labels):
-    s = spread.rolling(12).mean().shift().reindex(labels.index)
+    s = spread.ffill(limit=3).rolling(12).mean().shift().reindex(labels.index)
     used = labels.notna() & (labels.shift() == 0) & s.notna()
     mean = s[used].mean()
 
@@ -90,7 +90,7 @@ def test_every_step_matches_the_literal_recipe(n_series, with_spread):
     labels.iloc[130:140] = np.nan
     entry = pd.Series(0.02, growth.index)
     if with_spread:
-        spread.iloc[300] = np.nan
+        spread.iloc[300] = spread.iloc[350:354] = np.nan
         entry, coefficients = literal_entry(spread, labels)
     _, weights, cover, index, variance = literal_index(growth, labels)
     rows, loglikelihood = [], 0.0

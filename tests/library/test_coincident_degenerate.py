@@ -51,7 +51,7 @@ def test_an_index_that_ignores_the_labels_is_refused():
         (PANEL, "one series"),
         (["wide"] * 120, "not numeric"),
         (SPREAD * np.nan, "too short, or has gaps"),
-        (SPREAD[:11], "too short, or has gaps"),
+        (SPREAD[:8], "too short, or has gaps"),
         (SPREAD * np.inf, "infinite"),
         (SPREAD.set_axis(MONTHS + 500), "other periods"),
         (SPREAD.rename(lambda month: f"m{month}"), "other periods"),

@@ -103,12 +103,12 @@ def test_a_monitors_file_chooses_the_spread_and_may_keep_the_name(world):
     define(world, INDEX + 'spread = ["GS5", "FEDFUNDS"]\n[monitors.coincident]\n', None)
     monitors = world.installation.monitors
     assert list(monitors)[:3] == ["anchored", "paper", "coincident"]
-    assert (monitors["index"].spread, monitors["coincident"].recipe) == (
-        ("GS5", "FEDFUNDS"),
+    assert (monitors["index"].side_inputs, monitors["coincident"].recipe) == (
+        {"spread": ("GS5", "FEDFUNDS")},
         "anchored",
     )
     define(world, INDEX + "spread = []\n")
-    assert world.installation.monitor().spread is None
+    assert world.installation.monitor().side_inputs == {}
 
 
 @pytest.mark.parametrize(
@@ -131,5 +131,5 @@ def test_status_says_how_to_make_it_the_default_and_to_subscribe(world, turnpoin
         monkeypatch.setenv(name, value)
     shown = turnpoint("status").out
     assert "TURNPOINT_MONITORS=coincident,main" in shown
-    assert "webhooks add URL --monitor coincident" in shown
+    assert "webhooks add URL --monitor recommended" in shown
     assert "recommended" not in turnpoint("status", "--format", "json").out

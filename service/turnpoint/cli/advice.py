@@ -11,10 +11,10 @@ from turnpoint.monitors.definitions import RECOMMENDED
 from turnpoint.wording import probability
 
 
-def advice(installation: Installation, shown: str | None = None) -> Iterator[str]:
+def advice(installation: Installation) -> Iterator[str]:
     monitors = installation.monitors
     best = installation.monitor(RECOMMENDED).name
-    if best != installation.monitor().name and best != shown:
+    if best != installation.monitor().name:
         says = "has no reading yet"
         with contextlib.suppress(NotReadyError):
             now = current(snapshot(installation, best))

@@ -44,7 +44,7 @@ def vintage_file(label: str, chronology: Chronology, seed: int = 0, *, rates: bo
     frame.loc[frame.index[-1], list(_LATE)] = np.nan
     if rates:
         frame[list(_LEADING)] = _leading(chronology, len(frame), seed)
-    codes = [_LEADING.get(name, "5") for name in frame]
+    codes = [_LEADING.get(str(name), "5") for name in frame]
     lines = [",".join(["sasdate", *frame]), ",".join(["Transform:", *codes])]
     for month, row in zip(frame.index, frame.to_numpy().round(4).tolist(), strict=True):
         lines.append(f"{month.month}/1/{month.year},{','.join(map(str, row)).replace('nan', '')}")

@@ -39,7 +39,8 @@ class Preparation:
         """(T, N): scaled and clipped around the median, which is then added back."""
         with np.errstate(over="ignore"):
             scaled: Floats = (values - self.center) / self.scale
-        return scaled.clip(-self.clip, self.clip) + self.center / self.scale
+        scaled = scaled.clip(-self.clip, self.clip) + self.center / self.scale
+        return scaled
 
 
 @dataclass(frozen=True)
