@@ -177,6 +177,17 @@ def test_monitor_stopped(operator, have_ended):
     assert operator.doctor()["problems"] == []
 
 
+def test_misnamed_vintage(new):
+    new.update("2020-02")
+    new.subscribe()
+    new.world.put("2020-05.csv", vintage_text("2020-03"))
+    new.run("update", "--trust", "2020-05")  # or else the poll would withdraw it by itself
+    new.update("2020-04")
+    assert "2020-05.csv" in new.advice("misnamed_vintage", part="message")
+    new.follow(new.advice("misnamed_vintage"))
+    new.has_had(CALL)
+
+
 @pytest.mark.parametrize("typo", ["2009-13", "implausible", "meant"])
 def test_chronology(operator, typo):
     operator.subscribe()

@@ -10,7 +10,7 @@ from regimefactor.cycle.months import between
 from turnpoint import clock
 from turnpoint.errors import InputError
 from turnpoint.installation import Installation
-from turnpoint.record.arrival import Arrival, counting
+from turnpoint.record.arrival import Arrival, counting, held_back
 from turnpoint.record.health import Finding
 from turnpoint.record.reading import is_stale
 from turnpoint.record.run import RunEntry
@@ -22,8 +22,18 @@ _USUAL_LAG = 2  # months by which FRED-MD's slowest series trail the rest
 
 
 def findings(connection: Connection, installation: Installation) -> Iterator[Finding]:
+    yield from _misnamed(installation)
     yield from _readings(installation)
     yield from _chronologies(connection, installation)
+
+
+def _misnamed(installation: Installation) -> Iterator[Finding]:
+    files, held = installation.database.kept(arrivals.listing), defaultdict(list)
+    for name in installation.monitors:
+        if found := held_back(files, installation.database.kept(runs.standing, name)):
+            held[found.message, found.remedy].append(name)
+    for (message, remedy), names in held.items():
+        yield Finding("misnamed_vintage", message, remedy, monitors=names)
 
 
 def _readings(installation: Installation) -> Iterator[Finding]:

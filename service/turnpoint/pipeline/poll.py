@@ -53,10 +53,7 @@ def poll(
             with contained(outcome):
                 intake = Intake(database, installation.economy, outcome, announcer, trusted)
                 take_new(intake, source, report)
-            if outcome.faults and _is_vintage_missed(database, outcome):
-                outcome.faults = {
-                    k: replace(v, is_passing=False) for k, v in outcome.faults.items()
-                }
+            _note_missed_vintage(database, outcome)
             report("looking for new vintages", 1, 1)
             # Even with the source down: there may be an upload, or work that a crash cut short.
             _publish(installation, each, outcome)
@@ -99,12 +96,13 @@ def publishers(installation: Installation, outcome: Outcome, progress: Progress)
     ]
 
 
-def _is_vintage_missed(database: Database, outcome: Outcome) -> bool:
-    """Whether a newer vintage is out and has not been taken in, so that its call may be late."""
-    with database.reading() as connection:
-        files = arrivals.listing(connection)
+def _note_missed_vintage(database: Database, outcome: Outcome) -> None:
+    """No fault is a passing one while a newer vintage is out, since its call may be late."""
+    files = database.kept(arrivals.listing)
     out = [*outcome.awaited, *(file.label for file in files if file.status == "refused")]
-    return max(out, default="") > max(counting(files), default="")
+    if max(out, default="") > max(counting(files), default=""):
+        for problem, fault in outcome.faults.items():
+            outcome.faults[problem] = replace(fault, is_passing=False)
 
 
 def _keep_good_dates(

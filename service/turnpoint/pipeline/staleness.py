@@ -25,13 +25,13 @@ _SILENCE = timedelta(days=7)
 
 def report_staleness(installation: Installation, source: str, outcome: Outcome) -> None:
     """Warn of an outdated chronology, and announce stale data or a week of failed polls, once."""
-    default = installation.monitor()
-    with installation.database.reading() as connection:
-        history = histories.load(connection, default.name)
+    with installation.database.one_revision() as connection:
         news = dict(_news(connection, installation, outcome))
     for key, facts in news.items():
         with installation.database.recording() as connection:
             Announcer.of(installation).emit(connection, "source.stale", key, source=source, **facts)
+    default = installation.monitor()
+    history = installation.database.kept(histories.stored, default.name).as_of(None)
     if history.readings:
         with contextlib.suppress(InputError):  # the poll reports a faulty file of dates itself
             dates = installation.chronology(default)
@@ -44,7 +44,7 @@ def _news(
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """Each event's key and data. A monitor that trails the default has an event of its own."""
     today, last_good = clock.this_month(), jobs.latest(connection, "poll", "ok")
-    made = {name: runs.standing(connection, name) for name in installation.monitors}
+    made = {name: installation.database.kept(runs.standing, name) for name in installation.monitors}
     months = {name: its[-1].last_month for name, its in made.items() if its}
     month = months.get(installation.monitor().name)
     if month and is_stale(month, today) and not outcome.accepted:

@@ -14,6 +14,7 @@ ProblemCode = Literal[
     "poll_stuck",
     "source_quiet",
     "monitor_stopped",
+    "misnamed_vintage",
     "chronology",
     "early_readings",
     "unknown_monitor",
