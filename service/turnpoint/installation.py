@@ -6,9 +6,9 @@ from typing import Self
 from regimefactor.cycle.chronology import Chronology
 from turnpoint.economies import economy_named
 from turnpoint.economies.economy import Economy
-from turnpoint.errors import InputError, NotFoundError
+from turnpoint.errors import InputError
 from turnpoint.monitors.chronologies import extended
-from turnpoint.monitors.definitions import find_monitor, load_monitors
+from turnpoint.monitors.definitions import RECOMMENDED, find_monitor, load_monitors
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.settings import Settings
 from turnpoint.sources.base import Source
@@ -49,10 +49,7 @@ class Installation:
     @property
     def leading_monitors(self) -> list[str]:
         """The names of the default monitor and of the recommended one, which may be the same."""
-        try:
-            return list(dict.fromkeys(self.monitor(name).name for name in (None, "recommended")))
-        except NotFoundError:
-            return [self.monitor().name]
+        return list(dict.fromkeys(self.monitor(name).name for name in (None, RECOMMENDED)))
 
     def monitor(self, name: str | None = None) -> Monitor:
         return find_monitor(self.monitors, name)

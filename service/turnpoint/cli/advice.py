@@ -1,13 +1,10 @@
 """What `status` adds under the state: the things that this installation could also do."""
 
-import contextlib
 from collections.abc import Iterator
 
-from turnpoint.answers.current import current
-from turnpoint.answers.database_snapshot import snapshot
-from turnpoint.errors import NotReadyError
 from turnpoint.installation import Installation
 from turnpoint.monitors.definitions import RECOMMENDED
+from turnpoint.store import histories
 from turnpoint.wording import probability
 
 
@@ -16,9 +13,12 @@ def advice(installation: Installation) -> Iterator[str]:
     best = installation.monitor(RECOMMENDED).name
     if best != installation.monitor().name:
         says = "has no reading yet"
-        with contextlib.suppress(NotReadyError):
-            now = current(snapshot(installation, best))
-            says = f"says {now.state}, at {probability(now.probability, 'decimal')} in {now.month}"
+        history = installation.database.kept(histories.stored, best).as_of(None)
+        if history.readings:
+            now = history.readings[-1]
+            says = (
+                f"says {history.state}, at {probability(now.probability, 'decimal')} in {now.month}"
+            )
         yield (
             f"The recommended monitor, {best}, {says}.\n"
             f"  To see its outlook:      turnpoint status --monitor {RECOMMENDED}\n"
