@@ -14,7 +14,7 @@ from turnpoint.pipeline.fits import fit_vintage, truncated_readings
 from turnpoint.pipeline.progress import Progress, silent
 from turnpoint.record.allocation import OWN_MONTHS
 from turnpoint.record.history import History
-from turnpoint.record.planner import backtest_shares
+from turnpoint.record.planner import backtest_months
 from turnpoint.record.reading import Reading
 from turnpoint.record.run import Run
 from turnpoint.sources.base import Offer
@@ -72,10 +72,10 @@ def backtest(
     if not fitted:
         raise InputError(result.warnings[-1] if result.warnings else "no vintage is out yet")
 
-    for label, share in backtest_shares(last_months, monitor.start).items():
+    for label, months in backtest_months(last_months, monitor.start).items():
         offer, run = fitted[label]
-        result.readings += [r for r in run.readings if r.month in share.own]
-        if wanted := [month for month in share.truncated if end is None or month <= end]:
+        result.readings += [r for r in run.readings if r.month in months.own]
+        if wanted := [month for month in months.truncated if end is None or month <= end]:
             vintage = read_vintage(offer.read() or b"", offer.name, label)
             found = truncated_readings(monitor, chronology, vintage, wanted, jobs, progress)
             result.readings += found

@@ -13,10 +13,11 @@ commands = typer.Typer(help="List or withdraw vintages.", no_args_is_help=True)
 def listing(economy: EconomyOption = None, form: FormatOption = Format.table) -> None:
     """List every file received, and which of them count."""
     from turnpoint.answers.provenance import vintage_list
+    from turnpoint.cli.existing import connect_existing
     from turnpoint.cli.output import show
     from turnpoint.cli.tables import vintages_table
 
-    with connect(economy=economy) as installation:
+    with connect_existing(economy=economy) as installation:
         files = vintage_list(installation)
     show(files, form, vintages_table(files))
 

@@ -1,30 +1,21 @@
 """Taking in older vintages and replaying them.
 
-The work left is always planned from what is stored, so an interrupted backfill resumes. A replay
-adds runs and replayed readings only: it makes no call and no event, and touches no live month.
+The work left is always planned from what is stored, so an interrupted backfill resumes.
 """
 
-from collections.abc import Iterable
-
-from regimefactor.cycle.chronology import Chronology
 from turnpoint.errors import SourceError
 from turnpoint.installation import Installation
-from turnpoint.monitors.monitor import Monitor
 from turnpoint.pipeline.candidates import by_label
 from turnpoint.pipeline.intake import Intake
 from turnpoint.pipeline.jobs import contained, run_job
-from turnpoint.pipeline.parallel import in_parallel, job_count
+from turnpoint.pipeline.parallel import job_count
 from turnpoint.pipeline.poll import poll, publishers
 from turnpoint.pipeline.progress import Outcome, Progress, silent
-from turnpoint.pipeline.steps import Task, surprise
+from turnpoint.pipeline.replaying import Replay, fit_whole_vintages
 from turnpoint.record.arrival import counting
-from turnpoint.record.ledger import Ledger
-from turnpoint.record.planner import Step, replay_steps
-from turnpoint.record.reading import Reading
-from turnpoint.record.run import Run
+from turnpoint.record.planner import replay_steps
 from turnpoint.sources.base import Source
-from turnpoint.store import arrivals, jobs, ledgers, readings, runs
-from turnpoint.store.database import Database
+from turnpoint.store import arrivals, jobs, ledgers, runs
 from turnpoint.wording import counted
 
 
@@ -36,11 +27,15 @@ def backfill(installation: Installation, progress: Progress = silent) -> Outcome
         def work(outcome: Outcome, report: Progress) -> None:
             with contained(outcome):
                 _take_older(Intake(database, installation.economy, outcome, None), source, report)
+            replays = []
             for publisher in publishers(installation, outcome, report):
-                monitor = publisher.monitor
-                with contained(outcome, f"{monitor.name}: "):
+                with contained(outcome, monitor=publisher.monitor.name):
                     publisher.correct()  # an archive may hold a re-issue of a replayed vintage
-                    _Replay(database, monitor, publisher.chronology(), outcome, report).run(workers)
+                    replays.append(Replay(publisher))
+            fit_whole_vintages(replays, workers)
+            for replay in replays:
+                with contained(outcome, monitor=replay.fitter.monitor.name):
+                    replay.truncate(workers)
 
         return run_job(database, "backfill", source.location, work, progress)
 
@@ -70,7 +65,7 @@ def is_due(installation: Installation) -> bool:
             return True
         for monitor in installation.monitors.values():
             ledger = ledgers.load(connection, monitor, {})
-            failed = _failed(ledger)
+            failed = {run.vintage_id for run in ledger.runs if run.status == "failed"}
             if any(s.is_new and s.arrival.id not in failed for s in replay_steps(ledger)):
                 return True
     return False
@@ -99,78 +94,3 @@ def _take_older(intake: Intake, source: Source, progress: Progress) -> None:
     if faults:
         more = f" (and {counted(len(faults) - 1, 'other fault')})" if faults[1:] else ""
         raise SourceError(f"{faults[0]}{more}")
-
-
-def _failed(ledger: Ledger) -> set[int]:
-    return {run.vintage_id for run in ledger.runs if run.status == "failed"}
-
-
-class _Replay:
-    """One monitor's part of a backfill."""
-
-    def __init__(
-        self,
-        database: Database,
-        monitor: Monitor,
-        chronology: Chronology,
-        outcome: Outcome,
-        progress: Progress,
-    ) -> None:
-        self._database, self._monitor, self._chronology = database, monitor, chronology
-        self._outcome, self._progress = outcome, progress
-        self._findings: dict[int, str | None] = {}
-        # Some months can have no reading, and each is asked for once.
-        self._asked: set[tuple[int, str]] = set()
-
-    def run(self, workers: int) -> None:
-        """Whole fits first: one that fails leaves its months to the next vintage."""
-        while True:
-            with self._database.reading() as connection:
-                self._ledger = ledgers.load(connection, self._monitor, self._findings)
-            steps = replay_steps(self._ledger)
-            if whole := [s for s in steps if s.is_new or self._is_unasked(s, s.share.own)]:
-                self._fit_whole(whole, workers)
-            elif cut := next((s for s in steps if self._is_unasked(s, s.share.truncated)), None):
-                found = self._task(cut).truncated(workers, self._progress)
-                self._keep(cut, None, found, cut.share.truncated)
-            else:
-                return
-
-    def _fit_whole(self, steps: list[Step], workers: int) -> None:
-        """Stops as soon as the plan has to be made again."""
-        tasks = (self._task(step).run for step in steps)
-        with in_parallel(tasks, workers if len(steps) > 24 else 1) as results:
-            for done, (step, run) in enumerate(zip(steps, results, strict=True), start=1):
-                self._findings |= (unexpected := surprise(step, run))
-                is_kept = self._keep(step, run, run.readings, step.share.own)
-                if run.error and step.arrival.id not in _failed(self._ledger):
-                    problem = f"{run.monitor} failed on {run.vintage}: {run.error}"
-                    self._outcome.problems.append(problem)
-                self._progress(f"replaying vintages for {run.monitor}", done, len(steps))
-                if unexpected or not is_kept:
-                    return
-
-    def _keep(
-        self, step: Step, run: Run | None, found: Iterable[Reading], months: Iterable[str]
-    ) -> bool:
-        """False if a correction or a withdrawal has overtaken the plan."""
-        name, arrival = self._monitor.name, step.arrival
-        retired = sum(each.retired_at is not None for each in self._ledger.runs)
-        with self._database.recording() as connection:
-            if runs.count_retired(connection, name) != retired:
-                return False
-            if arrivals.get(connection, arrival.id) != arrival:
-                return False
-            run_id = step.model.id if step.model else 0
-            if run and (step.is_new or run.error):
-                run_id = runs.add(connection, run, arrival.id, live=False)
-            readings.add(connection, name, run_id, found)
-        self._outcome.runs += bool(run and run.estimate and step.is_new)
-        self._asked |= {(arrival.id, month) for month in months}
-        return True
-
-    def _is_unasked(self, step: Step, months: Iterable[str]) -> bool:
-        return any((step.arrival.id, month) not in self._asked for month in months)
-
-    def _task(self, step: Step) -> Task:
-        return Task.of(self._database, step, self._monitor, self._chronology)

@@ -15,6 +15,7 @@ from turnpoint.files.labels import is_reissue
 from turnpoint.files.tables import Vintage
 from turnpoint.sources.base import Offer
 from turnpoint.sources.checks import check_vintage
+from turnpoint.sources.publishers.data_sets import DATA_SETS
 from turnpoint.sources.publishers.reading import data_set_of, read_vintage
 
 
@@ -35,13 +36,13 @@ class Candidate:
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
 
-    def holds_data_after(self, month: str) -> bool:
-        """Whether its data go beyond a month, whatever its label says."""
+    def data_end(self) -> str:
+        """Its last month, whatever its label says; "" if it cannot be read at all."""
         try:
             vintage = self.vintage or read_vintage(self.content, self.offer.name, _latest_label())
         except InputError:
-            return False
-        return last_month(vintage) > month
+            return ""
+        return last_month(vintage)
 
 
 def last_month(vintage: Vintage) -> str:
@@ -113,7 +114,7 @@ def _check_publisher(vintage: Vintage, economy: Economy) -> str | None:
     if theirs is None or theirs == ours:
         return None
     if theirs.name != ours.name:
-        advice = theirs.advice if theirs.economy else "pass --economy euro-area"
+        advice = DATA_SETS[theirs.name].advice
         raise InputError(f"vintage {vintage.label} holds another economy's data: {advice}")
     return (
         f"Vintage {vintage.label} is for the country {theirs.country}, and not for "

@@ -35,8 +35,8 @@ class Intake:
     """Labels that the operator vouches for: they need not agree with any other vintage."""
     last: Arrival | None = None
     """The file that was looked at last, new or not."""
-    refused: list[tuple[Arrival, Candidate]] = field(default_factory=list)
-    """The refused files that were looked at, new or not."""
+    refused: list[tuple[Arrival, str]] = field(default_factory=list)
+    """The source's refused files that were looked at, new or not, each with its last month."""
     _parsed: dict[int, Vintage] = field(default_factory=dict)
     """The file that was accepted last, by its id. The next file is usually compared with it."""
 
@@ -61,8 +61,8 @@ class Intake:
             elif (arrival := self._keep(new, file, earlier, overruled)) is None:
                 return self._take(offer, group, neighbours)
         self.last = arrival
-        if arrival.reason:
-            self.refused.append((arrival, file))
+        if arrival.reason and offer.origin != UPLOAD:
+            self.refused.append((arrival, file.data_end()))
         return arrival.stands
 
     def _deserves_another_look(self, seen: Arrival, earlier: Sequence[Arrival]) -> bool:

@@ -94,7 +94,7 @@ def _is_news(offer: Offer, stored: Sequence[Arrival], month: str) -> bool:
     with contextlib.suppress(SourceError):
         if file := fetch(offer):
             is_known = any(a.sha256 == file.sha256 and not a.reason for a in stored)
-            return not is_known and file.holds_data_after(month)
+            return not is_known and file.data_end() > month
     return False
 
 
@@ -104,7 +104,7 @@ def _repeat_refusals(intake: Intake) -> None:
         return
     with intake.database.reading() as connection:
         month = newest_month(arrivals.listing(connection))
-    for arrival, file in intake.refused:
-        matters = arrival is intake.last or file.holds_data_after(month)
+    for arrival, end in intake.refused:
+        matters = arrival is intake.last or end > month
         if matters and refusal(arrival) not in intake.outcome.problems:
             intake.outcome.problems.append(refusal(arrival))

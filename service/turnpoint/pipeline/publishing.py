@@ -2,49 +2,35 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from regimefactor.cycle.chronology import Chronology
-from turnpoint.monitors.monitor import Monitor
-from turnpoint.pipeline import early_warnings
-from turnpoint.pipeline.events import Announcer
-from turnpoint.pipeline.progress import Outcome, Progress
-from turnpoint.pipeline.steps import Task, surprise
+from turnpoint.pipeline.parallel import can_fork
+from turnpoint.pipeline.steps import Fitter, stored_vintage
 from turnpoint.record import planner
 from turnpoint.record.calls import notices, revise_calls
-from turnpoint.record.history import History
+from turnpoint.record.history import Call, History
 from turnpoint.record.ledger import Ledger
 from turnpoint.record.planner import Change, Step
 from turnpoint.record.reading import Reading
 from turnpoint.record.run import Run
-from turnpoint.store import histories, ledgers, readings, runs
-from turnpoint.store.database import Database
+from turnpoint.store import histories, readings, runs
 
 log = logging.getLogger(__name__)
 
 _Plan = Callable[[Ledger], Change | None]
 
 
-@dataclass(frozen=True)
-class _Done:
+class _Fitted(NamedTuple):
     step: Step
     run: Run | None
     readings: list[Reading]
 
 
-@dataclass
-class Publisher:
+class Publisher(Fitter):
     """One monitor's publishing, for the length of one job."""
-
-    database: Database
-    announcer: Announcer
-    monitor: Monitor
-    chronology: Callable[[], Chronology]
-    outcome: Outcome
-    progress: Progress
-    _findings: dict[int, str | None] = field(default_factory=dict)
 
     def correct(self) -> None:
         """Carry out re-issues and withdrawals, and leave new vintages for later."""
@@ -52,13 +38,12 @@ class Publisher:
 
     def catch_up(self) -> None:
         self._follow(planner.next_change)
-        early_warnings.settle(self.database, self.announcer, self.monitor.name)
 
     def _follow(self, plan: _Plan) -> None:
         done = 0
         while True:
             with self.database.reading() as connection:
-                ledger = ledgers.load(connection, self.monitor, self._findings)
+                ledger = self.ledger(connection)
             if (change := plan(ledger)) is None:
                 return
             newest = max(ledger.live_labels, default="9")
@@ -70,95 +55,95 @@ class Publisher:
             done += 1
             self.progress(stage, done, total)
 
-    def _fit(self, change: Change) -> list[_Done] | None:
-        """Outside any transaction. None if a fit shows that the plan must be made again."""
-        fitted = []
+    def _fit(self, change: Change) -> list[_Fitted] | None:
+        """Fit outside any transaction. None if a fit shows that the plan must be made again."""
+        whole = []
         for step in change.steps:
-            task = Task.of(self.database, step, self.monitor, self.chronology())
-            run = task.run() if step.is_new or step.share.own else None
-            if run and run.error:
-                self._fail(step, run)
-            if run and (found := surprise(step, run)):
-                self._findings |= found
+            task = self.task(step, self.chronology())
+            vintage = stored_vintage(self.database, step.arrival)
+            run = task.run(vintage) if step.is_new or step.months.own else None
+            if run and not self.went_as_planned(step, run):
                 return None
-            fitted.append((task, run))
-        return [
-            _Done(
-                task.step, run, [*task.truncated(1, self.progress), *(run.readings if run else ())]
-            )
-            for task, run in fitted
-        ]
+            whole.append((task, vintage, run))
+        # Workers that are not forks would take longer to start than one history takes to fit.
+        jobs = self.jobs if can_fork() else 1
+        work = []
+        for task, vintage, run in whole:
+            found = task.truncated(vintage, jobs, self.progress)
+            work.append(_Fitted(task.step, run, [*found, *(run.readings if run else ())]))
+        return work
 
-    def _fail(self, step: Step, run: Run) -> None:
+    def _commit(self, plan: _Plan, change: Change, work: list[_Fitted]) -> None:
+        """Store runs, readings, calls and events together, unless another process was first."""
         with self.database.recording() as connection:
-            run_id = runs.add(connection, run, step.arrival.id, live=step.reach.live)
-            if step.reach.live:
-                self.announcer.failure(connection, run, run_id)
-        self.outcome.problems.append(f"{run.monitor} failed on vintage {run.vintage}: {run.error}")
-
-    def _commit(self, plan: _Plan, change: Change, work: list[_Done]) -> None:
-        """Runs, readings, calls and events together, unless another process got there first."""
-        with self.database.recording() as connection:
-            ledger = ledgers.load(connection, self.monitor, self._findings)
+            ledger = self.ledger(connection)
             if plan(ledger) != change:
                 return
-            published = _record(connection, self.announcer, self.monitor.name, ledger, change, work)
+            published = self._record(connection, ledger, change, work)
         self.outcome.runs += sum(step.is_new for step in change.steps)
         self.outcome.withdrawn += [w for w in change.withdrawn if w not in self.outcome.withdrawn]
-        for estimate in (done.run.estimate for done in work if done.run and done.step.is_new):
-            for warning in estimate.warnings if estimate else ():
+        self._log(work, published)
+
+    def _record(
+        self, connection: Connection, ledger: Ledger, change: Change, work: list[_Fitted]
+    ) -> list[Reading]:
+        """Write the change and announce it. Returns the new live readings."""
+        name = self.monitor.name
+        before = histories.load(connection, name)
+        new_runs = self._replace_readings(connection, before, change, work)
+        # What overturns a call is the withdrawn file's run if there is one, or else the correction.
+        gone = [ledger.standing[label].id for label in change.withdrawn]
+        cause = [*gone, *new_runs, *change.retired_runs][0]
+        retracted, made = self._replace_calls(connection, before, change, cause)
+        after = histories.load(connection, name)
+        published = after.live_readings_not_in(before)
+        if any(run.is_published for run in ledger.runs):  # a first start announces nothing
+            told = self.announcer.last_told(connection, name)
+            owed = notices(before, after, retracted, made, told)
+            self.announcer.publication(connection, name, after, owed, published, change.withdrawn)
+        return published
+
+    def _replace_readings(
+        self, connection: Connection, before: History, change: Change, work: list[_Fitted]
+    ) -> list[int]:
+        """Retire what the change replaces, and store its fits. Returns the ids of the new runs."""
+        runs.retire(connection, change.retired_runs)
+        readings.retire(connection, change.retired_readings)
+        # A month is judged by the thresholds of its time: a changed setting must not alert.
+        held = {reading.month: reading.thresholds for reading in before.live_readings}
+        new_runs = []
+        for step, run, found in work:
+            judged = (replace(r, thresholds=held.get(r.month, r.thresholds)) for r in found)
+            run_id = self.store(connection, step, run, judged)
+            if step.is_new:
+                new_runs.append(run_id)
+        return new_runs
+
+    def _replace_calls(
+        self, connection: Connection, before: History, change: Change, cause: int
+    ) -> tuple[list[Call], list[Call]]:
+        """Bring the calls into line with the readings. Returns those retracted and those made."""
+        name = self.monitor.name
+        after = histories.load(connection, name)
+        changed = [*after.live_readings_not_in(before), *before.live_readings_not_in(after)]
+        months = [reading.month for reading in changed]
+        if change.resets_initial_state:
+            first = after.live_readings[0].month if after.live_readings else ""
+            earlier = History([reading for reading in after.readings if reading.month < first])
+            histories.set_initial_state(connection, name, earlier.state)
+            after, months = replace(after, initial=earlier.state), [*months, first]
+        retracted, made = revise_calls(after, since=min(months)) if months else ([], [])
+        for call in retracted:
+            histories.retract_call(connection, cause, call)
+        for call in made:
+            histories.add_call(connection, name, cause, call)
+        return retracted, made
+
+    def _log(self, work: list[_Fitted], published: list[Reading]) -> None:
+        for step, run, _ in work:
+            for warning in run.estimate.warnings if step.is_new and run and run.estimate else ():
                 log.warning("%s", warning, extra={"monitor": self.monitor.name})
         for reading in published:
             facts = {"monitor": self.monitor.name, "vintage": reading.vintage}
             value = {"month": reading.month, "probability": round(reading.probability, 4)}
             log.info("Published a reading", extra=facts | value)
-
-
-def _record(
-    connection: Connection,
-    announcer: Announcer,
-    monitor: str,
-    ledger: Ledger,
-    change: Change,
-    work: list[_Done],
-) -> list[Reading]:
-    """Write the change. Returns the new live readings."""
-    before = histories.load(connection, monitor)
-    runs.retire(connection, change.retired_runs)
-    readings.retire(connection, change.retired_readings)
-    # A month is judged by the thresholds of its time: a changed setting must not alert.
-    held = {r.month: r.thresholds for r in before.readings if r.basis == "live"}
-    new_runs = []
-    for done in work:
-        run_id = done.step.model.id if done.step.model else 0
-        if done.run and done.step.is_new:
-            run_id = runs.add(connection, done.run, done.step.arrival.id, live=done.step.reach.live)
-            new_runs.append(run_id)
-        judged = (replace(r, thresholds=held.get(r.month, r.thresholds)) for r in done.readings)
-        readings.add(connection, monitor, run_id, judged)
-
-    after = histories.load(connection, monitor)
-    old, new = ({r.id: r for r in h.readings if r.basis == "live"} for h in (before, after))
-    published = [reading for key, reading in new.items() if key not in old]
-    changed = [r.month for r in published] + [r.month for key, r in old.items() if key not in new]
-    if change.opens:
-        first = min((reading.month for reading in new.values()), default="")
-        initial = History([reading for reading in after.readings if reading.month < first]).state
-        histories.set_initial_state(connection, monitor, initial)
-        after, changed = replace(after, initial=initial), [*changed, first]
-    retracted, made = revise_calls(after, since=min(changed)) if changed else ([], [])
-    # What overturns a call is the withdrawn file's run if there is one, or else the correction.
-    gone = [ledger.standing[label].id for label in change.withdrawn]
-    cause = next(iter([*gone, *new_runs, *change.retired_runs]))
-    for call in retracted:
-        histories.retract_call(connection, cause, call)
-    for call in made:
-        histories.add_call(connection, monitor, cause, call)
-
-    if any(run.is_published for run in ledger.runs):  # a first start announces nothing
-        if retracted or made:
-            after = histories.load(connection, monitor)
-        told = announcer.last_told(connection, monitor)
-        owed = notices(before, after, retracted, made, told)
-        announcer.publication(connection, monitor, after, owed, published, change.withdrawn)
-    return published

@@ -4,7 +4,6 @@ Each is stored at once. The fits that it leads to are the next poll's.
 """
 
 from turnpoint.errors import InputError, NotFoundError
-from turnpoint.files.labels import label_from_name
 from turnpoint.pipeline.events import Announcer
 from turnpoint.pipeline.progress import Outcome
 from turnpoint.record.arrival import UPLOAD, Arrival, counting
@@ -24,10 +23,11 @@ def upload(
     """Check and store a file as a poll would. A refusal is stored too, and then raised."""
     from turnpoint.pipeline.intake import Intake, refusal  # pandas loads only when needed
     from turnpoint.sources.publishers.reading import read_vintage
+    from turnpoint.sources.publishers.recognition import label_of
 
     if not content:
         raise InputError("the upload is empty")
-    label = label or label_from_name(name) or read_vintage(content, name).label
+    label = label or label_of(name) or read_vintage(content, name).label
     intake = Intake(database, announcer.economy, Outcome(), announcer)
     intake.label([Offer(label, name, UPLOAD, lambda: content)])
     assert intake.last is not None  # an upload is always out

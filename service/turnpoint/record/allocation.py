@@ -1,4 +1,4 @@
-"""Which vintage answers for each month: the first to hold it."""
+"""Which vintage gives each month its reading: the first to hold it."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -8,24 +8,27 @@ from regimefactor.cycle.months import shift, span
 from turnpoint.record.reading import Basis
 
 OWN_MONTHS = 12
-"""Further back a run has been fitted to the months' own labels, so its path is no reading."""
+"""How far back a run's own path may give readings. Before that, the fit has been told which months
+were recessions."""
 
 
-class Reach(NamedTuple):
-    """How far a vintage's data go, and whether it was published when it came."""
+class DataEnd(NamedTuple):
+    """Where a vintage's data end, and whether it was published when it came."""
 
     last_month: str
     live: bool = False
 
 
-class Answerer(NamedTuple):
+class Provenance(NamedTuple):
+    """The vintage that gives a month its reading, and how."""
+
     label: str
     basis: Basis
 
 
 @dataclass(frozen=True)
-class Share:
-    """The months that one vintage answers for."""
+class Months:
+    """The months that one vintage gives readings for."""
 
     own: dict[str, Basis] = field(default_factory=dict)
     """Read off the run's filtered path: the newest month, and those of skipped vintages."""
@@ -33,13 +36,13 @@ class Share:
     """Each needs a fit of its own, on the vintage cut at that month."""
 
 
-def answerers(
-    vintages: Mapping[str, Reach], start: str, live_from: str | None = None
-) -> dict[str, Answerer]:
-    """By month from ``start``. ``live_from`` is the first month that has been published live.
+def allocate(
+    vintages: Mapping[str, DataEnd], start: str, live_from: str | None = None
+) -> dict[str, Provenance]:
+    """Give each month from ``start`` to a vintage. ``live_from`` is the first month published live.
 
-    Live vintages share out their months among themselves, so a replayed one never takes a month
-    from them, nor adds one after theirs.
+    Live vintages divide their months among themselves, so a replayed one never takes a month from
+    them, nor adds one after theirs.
     """
     ends = {label: vintages[label].last_month for label in sorted(vintages)}
     found = dict(_in_turn(ends, None, start, "vintage"))
@@ -51,25 +54,25 @@ def answerers(
     return found
 
 
-def shares_of(by_month: Mapping[str, Answerer], months: Iterable[str]) -> dict[str, Share]:
-    """Those months, by the label of the vintage that answers for them."""
-    shares: dict[str, Share] = {}
+def by_vintage(by_month: Mapping[str, Provenance], months: Iterable[str]) -> dict[str, Months]:
+    """Group those months by the label of the vintage that gives their readings."""
+    grouped: dict[str, Months] = {}
     for month in sorted(months):
         label, basis = by_month[month]
-        share = shares.setdefault(label, Share())
+        its = grouped.setdefault(label, Months())
         if basis == "truncated":
-            share.truncated.append(month)
+            its.truncated.append(month)
         else:
-            share.own[month] = basis
-    return shares
+            its.own[month] = basis
+    return grouped
 
 
 def _in_turn(
     ends: Mapping[str, str], covered: str | None, start: str, basis: Basis
-) -> Iterator[tuple[str, Answerer]]:
+) -> Iterator[tuple[str, Provenance]]:
     for label, end in ends.items():
         months = span(max(shift(covered, 1), start) if covered else start, end)
         own = OWN_MONTHS if covered else 1
-        yield from ((month, Answerer(label, "truncated")) for month in months[:-own])
-        yield from ((month, Answerer(label, basis)) for month in months[-own:])
+        yield from ((month, Provenance(label, "truncated")) for month in months[:-own])
+        yield from ((month, Provenance(label, basis)) for month in months[-own:])
         covered = max(covered or "", end)

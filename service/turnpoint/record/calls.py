@@ -21,7 +21,7 @@ def revise_calls(history: History, since: str) -> tuple[list[Call], list[Call]]:
     """The live calls to retract and to make, now that live readings from ``since`` on are new."""
     standing = history.standing_calls
     published = next((c.state for c in reversed(standing) if c.month < since), history.initial)
-    live_before = [r.month for r in history.readings if r.basis == "live" and r.month < since]
+    live_before = [r.month for r in history.live_readings if r.month < since]
     # After a long outage truncated months lie between two live ones. They move the state too,
     # and the first live month after them announces the net change.
     state, wanted = published, []

@@ -45,6 +45,14 @@ class History:
         standing = (call for call in self.live_calls if call.retracted_by is None)
         return sorted(standing, key=lambda call: call.month)
 
+    @property
+    def live_readings(self) -> list[Reading]:
+        return [reading for reading in self.readings if reading.basis == "live"]
+
+    def live_readings_not_in(self, other: "History") -> list[Reading]:
+        theirs = {reading.id for reading in other.live_readings}
+        return [reading for reading in self.live_readings if reading.id not in theirs]
+
     @cached_property
     def states(self) -> list[State]:
         """Replayed months follow the rule. Live ones follow what was published, whatever a

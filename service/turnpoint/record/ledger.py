@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from turnpoint.record.allocation import Reach
+from turnpoint.record.allocation import DataEnd
 from turnpoint.record.arrival import Arrival, counting
 from turnpoint.record.reading import Reading
 from turnpoint.record.run import RunEntry
@@ -33,8 +33,8 @@ class Ledger:
         return {run.vintage: run for run in self.runs if run.stands}
 
     @cached_property
-    def reaches(self) -> dict[str, Reach]:
-        return {label: Reach(r.last_month or "", r.live) for label, r in self.standing.items()}
+    def ends(self) -> dict[str, DataEnd]:
+        return {label: DataEnd(r.last_month or "", r.live) for label, r in self.standing.items()}
 
     @cached_property
     def live_labels(self) -> list[str]:

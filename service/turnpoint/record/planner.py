@@ -4,14 +4,18 @@ A plan depends on the ledger alone, so work that was cut short needs no recovery
 again. ``calls.py`` says which calls and events follow from the readings.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from turnpoint.errors import InputError
-from turnpoint.record.allocation import Answerer, Reach, Share, answerers, shares_of
+from turnpoint.record.allocation import DataEnd, Months, Provenance, allocate, by_vintage
 from turnpoint.record.arrival import Arrival, counting
 from turnpoint.record.ledger import Ledger
+from turnpoint.record.reading import Reading
 from turnpoint.record.run import RunEntry
+
+_NewRuns = Mapping[str, RunEntry | None]
+"""The labels that are owed a run, each with the ``earlier_run`` of its step."""
 
 
 @dataclass(frozen=True)
@@ -19,12 +23,12 @@ class Step:
     """What one vintage owes: a run and its readings, or more readings from the run that it has."""
 
     arrival: Arrival
-    reach: Reach
-    share: Share
-    model: RunEntry | None = None
+    end: DataEnd
+    months: Months
+    earlier_run: RunEntry | None = None
     """The run whose recipe, series, thresholds and dates to fit with. None means today's."""
     is_new: bool = True
-    """Whether a run is owed. If not, the readings go to ``model``."""
+    """Whether a run is owed. If not, the readings go to ``earlier_run``."""
 
 
 @dataclass(frozen=True)
@@ -34,14 +38,23 @@ class Change:
     steps: list[Step]
     retired_runs: list[int] = field(default_factory=list)
     retired_readings: list[int] = field(default_factory=list)
-    opens: bool = False
+    resets_initial_state: bool = False
     """Whether the state before the first live month is to be worked out, or worked out again."""
     withdrawn: list[str] = field(default_factory=list)
     """The labels whose run was on a file that has been withdrawn."""
 
 
+@dataclass(frozen=True)
+class _Goal:
+    """The record as it should be after a change."""
+
+    ends: Mapping[str, DataEnd]
+    by_month: Mapping[str, Provenance]
+    new_runs: _NewRuns
+
+
 def next_change(ledger: Ledger) -> Change | None:
-    """Corrections first, then new vintages one at a time, oldest first."""
+    """Corrections come first, and then new vintages one at a time, oldest first."""
     return correction(ledger) or _next_vintage(ledger)
 
 
@@ -50,57 +63,24 @@ def correction(ledger: Ledger) -> Change | None:
 
     It is one change, so that subscribers never hear of a state that held only half-way through.
     """
-    fittable, fresh, after = ledger.fittable(), _returning(ledger), dict(ledger.reaches)
-    withdrawn = []
-    for label, run in ledger.standing.items():
-        fitted, arrival = ledger.by_id[run.vintage_id], fittable.get(label)
-        if arrival and arrival.values == fitted.values:
-            continue
-        if arrival:
-            fresh[label] = run
-        else:
-            del after[label]
-        if fitted.withdrawn_at:
-            withdrawn.append(label)
-    if not fresh and len(after) == len(ledger.reaches):
+    outdated, returning = _outdated(ledger), _returning(ledger)
+    if not outdated and not returning:
         return None
-    after |= {
-        label: Reach(ledger.last_month(fittable[label]), fresh[label].live) for label in fresh
-    }
-    models: dict[str, RunEntry | None] = dict(fresh)
     start = min((reading.month for reading in ledger.readings), default=ledger.start)
-    live_from = ledger.live_from
-    if not any(reach.live for reach in after.values()):
-        live_from = None
-        if (newest := _newest(ledger)) and ledger.last_month(newest) >= start:
-            after[newest.label] = Reach(ledger.last_month(newest), live=True)
-            models[newest.label] = ledger.standing.get(newest.label)
-    # A replayed vintage that is now newer than every live one will be published in its turn.
-    live = sorted(label for label, reach in after.items() if reach.live)
-    after = {label: reach for label, reach in after.items() if live and label <= live[-1]}
-    models = {label: model for label, model in models.items() if label in after}
-
-    was = answerers(ledger.reaches, start, ledger.live_from)
-    now = answerers(after, start, live_from)
+    goal = _corrected(ledger, outdated | returning, start)
+    was, now = allocate(ledger.ends, start, ledger.live_from), goal.by_month
     moved = {month for month in {*was, *now} if was.get(month) != now.get(month)}
-    runs = {
-        r.id for r in ledger.runs if r.stands and (r.vintage in models or r.vintage not in after)
-    }
-    retired = [
-        reading
-        for reading in ledger.readings
-        if reading.run_id in runs
-        or (reading.month in moved and (reading.vintage, reading.basis) != now.get(reading.month))
-    ]
-    months = moved | {r.month for r in retired} | {m for m in now if now[m].label in models}
-    retired_ids = {reading.id or 0 for reading in retired}
-    first = ledger.live_labels[:1]
+    kept = goal.ends.keys() - goal.new_runs.keys()
+    runs = {run.id for run in ledger.runs if run.stands and run.vintage not in kept}
+    retired = [r for r in ledger.readings if r.run_id in runs or _has_moved(r, moved, now)]
+    refitted = {month for month, by in now.items() if by.label in goal.new_runs}
+    first = _live(goal.ends)[:1]
     return Change(
-        _steps(ledger, fittable, after, now, months, models, retired_ids),
+        _steps(ledger, goal, moved | refitted | {r.month for r in retired}, retired),
         sorted(runs),
-        sorted(retired_ids),
-        opens=live[:1] != first or any(label in models for label in first),
-        withdrawn=withdrawn,
+        sorted(reading.id or 0 for reading in retired),
+        resets_initial_state=first != ledger.live_labels[:1] or not kept.issuperset(first),
+        withdrawn=[k for k, run in outdated.items() if ledger.by_id[run.vintage_id].withdrawn_at],
     )
 
 
@@ -108,48 +88,55 @@ def replay_steps(ledger: Ledger) -> list[Step]:
     """What the vintages older than the newest live one owe. None of it touches a live month."""
     if not ledger.live_labels:
         return []
-    fittable, returning = ledger.fittable(retry=True), _returning(ledger)
+    fitted = {*ledger.standing, *_returning(ledger)}
     unfitted = {
-        label: Reach(ledger.last_month(arrival))
-        for label, arrival in fittable.items()
-        if label < ledger.live_labels[-1] and label not in ledger.standing
-        if label not in returning
+        label: DataEnd(ledger.last_month(arrival))
+        for label, arrival in ledger.fittable(retry=True).items()
+        if label < ledger.live_labels[-1] and label not in fitted
     }
-    reaches = ledger.reaches | unfitted
-    now = answerers(reaches, ledger.start, ledger.live_from)
+    ends = ledger.ends | unfitted
+    goal = _Goal(ends, allocate(ends, ledger.start, ledger.live_from), dict.fromkeys(unfitted))
     live = {reading.month for reading in ledger.readings if reading.basis == "live"}
-    months = {month for month, by in now.items() if by.basis != "live"} - live
-    return _steps(ledger, fittable, reaches, now, months, dict.fromkeys(unfitted), set())
+    months = {month for month, by in goal.by_month.items() if by.basis != "live"} - live
+    return _steps(ledger, goal, months, retry=True)
 
 
-def backtest_shares(last_months: Mapping[str, str], start: str) -> dict[str, Share]:
+def backtest_months(last_months: Mapping[str, str], start: str) -> dict[str, Months]:
     """The months of each vintage, by label, when none is live and nothing is stored."""
-    now = answerers({label: Reach(month) for label, month in last_months.items()}, start)
-    return shares_of(now, now)
+    by_month = allocate({label: DataEnd(month) for label, month in last_months.items()}, start)
+    return by_vintage(by_month, by_month)
 
 
 def _next_vintage(ledger: Ledger) -> Change | None:
     """A monitor begins on the newest vintage alone."""
-    fittable = ledger.fittable()
-    if ledger.live_labels:
-        arrival = next((a for a in fittable.values() if a.label > ledger.live_labels[-1]), None)
+    if live := ledger.live_labels:
+        arrival = next((a for a in ledger.fittable().values() if a.label > live[-1]), None)
     else:
         arrival = _newest(ledger)
     if arrival is None:
         return None
-    last_month = ledger.last_month(arrival)
-    if not ledger.live_labels and last_month < ledger.start:
+    label, last_month = arrival.label, ledger.last_month(arrival)
+    if not live and last_month < ledger.start:
         raise InputError(f"it starts in {ledger.start}, and the data end in {last_month}")
-    reaches = ledger.reaches | {arrival.label: Reach(last_month, live=True)}
-    now = answerers(reaches, ledger.start, ledger.live_from)
+    ends = ledger.ends | {label: DataEnd(last_month, live=True)}
+    goal = _Goal(ends, allocate(ends, ledger.start, ledger.live_from), {label: None})
     covered = max((reading.month for reading in ledger.readings), default="")
-    months = {month for month in now if month > covered and now[month].label == arrival.label}
-    steps = _steps(ledger, fittable, reaches, now, months, {arrival.label: None}, set())
-    return Change(steps, opens=not ledger.live_labels)
+    months = {month for month, by in goal.by_month.items() if month > covered and by.label == label}
+    return Change(_steps(ledger, goal, months), resets_initial_state=not live)
 
 
 def _newest(ledger: Ledger) -> Arrival | None:
     return ledger.fittable().get(max(counting(ledger.arrivals), default=""))
+
+
+def _outdated(ledger: Ledger) -> dict[str, RunEntry]:
+    """The standing runs whose label now has other values, or no file at all."""
+    values = {label: arrival.values for label, arrival in ledger.fittable().items()}
+    return {
+        label: run
+        for label, run in ledger.standing.items()
+        if values.get(label) != ledger.by_id[run.vintage_id].values
+    }
 
 
 def _returning(ledger: Ledger) -> dict[str, RunEntry]:
@@ -164,22 +151,61 @@ def _returning(ledger: Ledger) -> dict[str, RunEntry]:
     }
 
 
+def _corrected(ledger: Ledger, affected: Mapping[str, RunEntry], start: str) -> _Goal:
+    """Each affected run is made again from its label's present file, or goes if there is none."""
+    fittable = ledger.fittable()
+
+    def end(label: str, live: bool) -> DataEnd:
+        return DataEnd(ledger.last_month(fittable[label]), live)
+
+    refits = {label: run for label, run in affected.items() if label in fittable}
+    ends = {label: each for label, each in ledger.ends.items() if label not in affected}
+    ends |= {label: end(label, run.live) for label, run in refits.items()}
+    live_from = ledger.live_from if _live(ends) else None
+    successors = _successors(ledger, _live(ends), start)
+    ends |= {label: end(label, live=True) for label in successors}
+    newest = max(_live(ends), default="")
+    ends = {label: each for label, each in ends.items() if label <= newest}
+    new_runs = {label: run for label, run in {**refits, **successors}.items() if label in ends}
+    return _Goal(ends, allocate(ends, start, live_from), new_runs)
+
+
+def _successors(ledger: Ledger, still_live: list[str], start: str) -> _NewRuns:
+    """The vintages that are published in place of the newest live one, if that has gone."""
+    if still_live:
+        after, before = still_live[-1], ledger.live_labels[-1]
+        return {label: None for label in ledger.fittable() if after < label < before}
+    if (newest := _newest(ledger)) and ledger.last_month(newest) >= start:
+        return {newest.label: ledger.standing.get(newest.label)}
+    return {}
+
+
+def _live(ends: Mapping[str, DataEnd]) -> list[str]:
+    return sorted(label for label, end in ends.items() if end.live)
+
+
+def _has_moved(reading: Reading, moved: set[str], now: Mapping[str, Provenance]) -> bool:
+    return reading.month in moved and (reading.vintage, reading.basis) != now.get(reading.month)
+
+
 def _steps(
     ledger: Ledger,
-    fittable: Mapping[str, Arrival],
-    reaches: Mapping[str, Reach],
-    now: Mapping[str, Answerer],
+    goal: _Goal,
     months: set[str],
-    new_runs: Mapping[str, RunEntry | None],
-    retired: set[int],
+    retired: Collection[Reading] = (),
+    *,
+    retry: bool = False,
 ) -> list[Step]:
-    """The new runs, each with its model, and a reading for each month that lacks its own."""
-    held = {(r.month, r.vintage, r.basis) for r in ledger.readings if r.id not in retired}
-    shares = shares_of(now, (m for m in months if m in now and (m, *now[m]) not in held))
-    steps = []
-    for label in sorted({*shares, *new_runs}):
-        is_new = label in new_runs
-        arrival = fittable[label] if is_new else ledger.by_id[ledger.standing[label].vintage_id]
-        model = new_runs[label] if is_new else ledger.standing[label]
-        steps.append(Step(arrival, reaches[label], shares.get(label, Share()), model, is_new))
+    """Plan the new runs, and a reading for each of these months that lacks the right one."""
+    gone, now = {reading.id for reading in retired}, goal.by_month
+    held = {(r.month, r.vintage, r.basis) for r in ledger.readings if r.id not in gone}
+    owed = by_vintage(now, (m for m in months if m in now and (m, *now[m]) not in held))
+    fittable, steps = ledger.fittable(retry=retry), []
+    for label in sorted({*owed, *goal.new_runs}):
+        end, its_months = goal.ends[label], owed.get(label, Months())
+        if label in goal.new_runs:
+            steps.append(Step(fittable[label], end, its_months, goal.new_runs[label]))
+        else:
+            run = ledger.standing[label]
+            steps.append(Step(ledger.by_id[run.vintage_id], end, its_months, run, is_new=False))
     return steps
