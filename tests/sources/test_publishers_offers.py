@@ -11,8 +11,10 @@ from tests.support.panels import panel_csv
 from tests.support.site import HTML, FakeSite, zipped
 from turnpoint.errors import SourceError
 from turnpoint.sources.locations import open_source
-from turnpoint.sources.publishers.data_sets import EA_MD_QD, FRED_MD, LCDMA
+from turnpoint.sources.publishers.data_sets import EA_MD_QD, FRED_MD, LCDMA, DataSet
 from turnpoint.sources.publishers.reading import data_set_of, read_vintage
+from turnpoint.sources.publishers.recognition import LAYOUTS as REGISTRY
+from turnpoint.sources.publishers.release import Layout, Release
 
 LABELS = ["2020-05", "2020-06"]
 LAYOUTS = {
@@ -161,3 +163,29 @@ def test_a_broken_link_hides_no_other_release():
         assert len(faults) == 1
         with pytest.raises(SourceError, match=r"June_2020\.zip is not a zip"):
             source.offers(LABELS[1])
+
+
+def test_a_layout_in_the_registry_is_all_that_a_new_publisher_needs(tmp_path, monkeypatch):
+    data_set = DataSet("ATL-MD", "AL", "ATL-MD-2020-05.zip", "atlantis", "atlantis")
+
+    def read(table, whose, *_):
+        label, codes = str(table.frame.index[-1] + 1), dict.fromkeys(table.frame, 5)
+        return Release(whose, table.frame, codes, tuple(codes), (), label, label)
+
+    layout = Layout(
+        data_set=data_set,
+        release_name="atl-md",
+        data_file="levels.csv",
+        by_products=r"growth\.csv",
+        recognise=lambda head: data_set if b"ATL_GDP" in head else None,
+        read=read,
+    )
+    monkeypatch.setitem(REGISTRY, data_set.name, layout)
+    levels = b"Date,ATL_GDP,ATL_JOBS\n2020-02-01,1.5,2.5\n2020-03-01,2.5,3.5\n2020-04-01,3.5,4.5\n"
+    zips = {"ATL-MD_May_2020.zip": zipped({"levels.csv": levels, "growth.csv": levels})}
+    lay_out(tmp_path, zips)
+    with FakeSite() as site:
+        for location in (tmp_path, page_of(site, zips)):
+            assert labels_read(location, data_set) == ["2020-05"]
+            with pytest.raises(SourceError, match="--economy atlantis"):
+                labels_read(location, LCDMA)

@@ -22,6 +22,8 @@ CANADA, EURO_AREA = ECONOMIES["canada"], ECONOMIES["euro-area"]
 UNADJUSTED = "TOT_HRS_CAN"  # plainly seasonal, and none of the monitors' series
 LCDMA_CODES = dict.fromkeys([*CANADA.series, UNADJUSTED, "CPI_ALL_CAN"], 5)
 LCDMA_CODES |= {"UNEMP_CAN": 2, "TBILL_3M": 2}
+LEADING_CODES = {"TSX_CLO": 5, "hstart_CAN_new": 5, "GOV_AVG_10pY": 2}
+LCDMA_CODES |= LEADING_CODES
 
 
 def write_release(folder, economy, label):
@@ -39,7 +41,9 @@ def lcdma_name(label):
 
 def lcdma_levels(label):
     """Employment ends in the month before `label`, and output a month earlier."""
-    frame = simulate_economy(list(LCDMA_CODES), "1974-01", shift(label, -1), CANADA.chronology)
+    months = ("1974-01", shift(label, -1), CANADA.chronology)
+    frame = simulate_economy([name for name in LCDMA_CODES if name not in LEADING_CODES], *months)
+    frame = frame.join(simulate_economy(list(LEADING_CODES), *months, seed=1))
     frame["UNEMP_CAN"] = 700 / frame["UNEMP_CAN"]
     frame[UNADJUSTED] *= 1 + 0.05 * np.cos(frame.index.month.to_numpy() * np.pi / 6)
     output = [name for name in CANADA.series if name.endswith("_new")]

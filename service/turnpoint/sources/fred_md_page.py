@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from regimefactor.cycle.months import span
+from regimefactor.cycle.months import shift, span
 from turnpoint import clock
 from turnpoint.errors import SourceError
 from turnpoint.files.labels import is_reissue
@@ -40,20 +40,12 @@ class FredMdPage:
         ]
 
     def newest(self) -> list[Offer]:
-        """Enough to hold the newest few labels, with no archive that cannot add a newer one."""
-        found = self._linked()
-        if not found:
-            recent = span(FIRST_LABEL, clock.this_month())[-2 * NEWEST_LABELS :]
-            found = self._guess(recent) or self._current()
-        has_files = bool(found)
-        for archive in self.links.archives:
-            reached = max((offer.label for offer in found), default="")
-            if archive.last > reached if archive.is_dated else not has_files:
-                try:
-                    found += self.downloads.unpack(archive).offers
-                except SourceError as error:
-                    self.on_fault(error)
-        return [offer.excused(self.on_fault) for offer in found or self._gather(None, ())]
+        """Start from the newest links or, with none, from the last few months."""
+        linked = sorted({label for label, _ in self.links.dated})[-NEWEST_LABELS:]
+        since = linked[0] if linked else shift(clock.this_month(), 1 - 2 * NEWEST_LABELS)
+        held = span(since, linked[-1]) if linked else ()  # gaps among the links can wait
+        found = self._gather(since, held) or self._gather(None, ())
+        return [offer.excused(self.on_fault) for offer in found]
 
     def _gather(self, since: str | None, held: Collection[str]) -> list[Offer]:
         """Links first, then archives for the months they lack, then guesses, then current.csv."""

@@ -76,7 +76,9 @@ class SiteSource(Source):
         if reply.is_html:
             if is_file:
                 raise SourceError(f"{self.location} gives a web page in place of the file")
-            links = read_links(path.read_text("utf-8", errors="replace"), reply.url, self._data_set)
+            html = path.read_text("utf-8", errors="replace")
+            links = read_links(html, reply.url, self._data_set)
+            links.page = self._url  # as the user gave it, wherever it led
             if self._has_fed_layout:  # that page also links to zips of code and documents
                 links.archives = [a for a in links.archives if a.is_dated or "histor" in a.url.path]
             return self._page(links, on_fault)
@@ -87,7 +89,6 @@ class SiteSource(Source):
         return found
 
     def _page(self, links: Links, on_fault: OnFault) -> FredMdPage | ReleasePage:
-        links.page = self._url  # as the user gave it, wherever it led
         if self._data_set.module:
             return ReleasePage(links, self._downloads, on_fault)
         return FredMdPage(links, self._downloads, self._has_fed_layout, on_fault)
