@@ -7,6 +7,9 @@ from tests.support import publishers as made
 from tests.support.loopback import Reply
 from tests.support.saved_files import as_xlsx
 from tests.support.site import HTML, FakeSite, zipped
+from turnpoint.installation import Installation
+from turnpoint.settings import Settings
+from turnpoint.sources import locations
 
 QUARTERLY = zipped({f"Q/{name}": b"Date,GDP\n" for name in ("CAN_QD.csv", "TR_CAN_QD.csv")})
 
@@ -90,3 +93,17 @@ def test_a_zip_without_the_levels_is_a_fault_only_if_it_is_named_as_a_release(wo
     assert [polled(world), polled(world)] == [["2019-09"], []]
     lcdma(site, "2019-10", zipped({"Readme.txt": b"Moved."}))
     assert "LCDMA_October_2019.zip holds no vintage" in world.poll().problems[0]
+
+
+@pytest.mark.parametrize(
+    ("economy", "address"),
+    [
+        ("canada", "https://www.stevanovic.uqam.ca/DS_LCMD.html"),
+        ("euro-area", "https://doi.org/10.5281/zenodo.10514667"),
+    ],
+)
+def test_the_default_source_is_the_publishers_page(monkeypatch, economy, address):
+    monkeypatch.setattr(locations, "open_source", lambda location, *_: location)  # opens nothing
+    monkeypatch.delenv("TURNPOINT_SOURCE")
+    with Installation.open(Settings(economy=economy)) as installation:
+        assert installation.source() == address

@@ -87,7 +87,7 @@ def test_an_empty_database_can_change_its_economy():
     for economy in ("euro-area", "canada"):
         with Installation.open(Settings(economy=economy)) as installation:
             assert installation.economy.name == economy
-            assert list(installation.monitors) == ["coincident", "anchored"]
+            assert list(installation.monitors) == ["coincident", "anchored", "composite"]
 
 
 def test_a_command_for_the_us_names_the_economy_of_the_file(tmp_path, turnpoint):

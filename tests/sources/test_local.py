@@ -169,3 +169,10 @@ def test_worker_processes_can_read_offers(tmp_path):
     offers = source.offers()
     assert pickle.loads(pickle.dumps(offers)) == offers
     assert Parallel(n_jobs=2)(delayed(Offer.read)(offer) for offer in offers) == [b"1", b"2"]
+
+
+def test_every_kind_of_workbook_is_offered_whole_and_not_taken_for_a_zip(tmp_path):
+    ods = zipped({"mimetype": b"application/vnd.oasis.opendocument.spreadsheet"})
+    source = lay_out(tmp_path, {"2026-02.xls": b"\xd0\xcf\x11\xe0", "2026-03.ods": ods})
+    assert [offer.label for offer in source.offers()] == ["2026-02", "2026-03"]
+    assert only_offer(tmp_path / "2026-04", ods).read() == ods

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from tests.support.site import FakeSite
+from turnpoint.alerts.heartbeat import ping
 from turnpoint.errors import SourceError
 from turnpoint.sources.locations import open_source
 
@@ -16,7 +17,7 @@ def download(url):
     return str(failure.value)
 
 
-@pytest.mark.parametrize("ask", [download])
+@pytest.mark.parametrize("ask", [download, ping])
 @pytest.mark.parametrize("variable", ["ALL_PROXY", "https_proxy"])
 @pytest.mark.parametrize("form", ["socks5://{}", "socks4://{}", "http://{}x"])
 def test_an_unusable_proxy_is_explained_without_its_password(monkeypatch, ask, variable, form):

@@ -6,6 +6,8 @@ from regimefactor.cycle.chronology import Chronology, Recession
 from turnpoint.economies.economy import Committee, Description, Economy, Publisher
 from turnpoint.sources.publishers.data_sets import LCDMA
 
+_PAGE = "https://www.stevanovic.uqam.ca/DS_LCMD.html"
+
 # Claims, hours and the duration of unemployment are left out: several are not seasonally adjusted.
 _GROUPS = {
     "Output": {
@@ -54,8 +56,8 @@ ECONOMY = Economy(
         LCDMA,
         credit="Fortin-Gagnon, Leroux, Stevanovic and Surprenant, from Statistics Canada's data",
         terms="The authors ask that their paper be cited. The files state no licence.",
-        home_page="https://www.stevanovic.uqam.ca/DS_LCMD.html",
-        default_source=None,
+        home_page=_PAGE,
+        default_source=_PAGE,
     ),
     committee=Committee(
         "C.D. Howe Institute",

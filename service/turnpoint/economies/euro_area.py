@@ -6,6 +6,8 @@ from regimefactor.cycle.chronology import Chronology, Recession
 from turnpoint.economies.economy import Committee, Description, Economy, Publisher
 from turnpoint.sources.publishers.data_sets import EA_MD_QD
 
+_PAGE = "https://doi.org/10.5281/zenodo.10514667"  # it leads to the newest release
+
 # In a workbook each name ends in its country: IPMN_EA, IPMN_ES.
 _GROUPS = {
     "Labor market": {
@@ -62,8 +64,8 @@ ECONOMY = Economy(
         EA_MD_QD,
         credit="Barigozzi, Lissona and Tonni",
         terms="CC BY-NC 4.0: credit the authors, and make no commercial use of the data.",
-        home_page="https://doi.org/10.5281/zenodo.10514667",
-        default_source=None,
+        home_page=_PAGE,
+        default_source=_PAGE,
     ),
     committee=Committee(
         "CEPR-EABCN", "CEPR-EABCN Euro Area Business Cycle Dating Committee", days_are_known=False
