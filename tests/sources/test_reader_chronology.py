@@ -70,7 +70,7 @@ def test_an_announcement_follows_the_order_of_the_other_dates():
         ),
         ("2001-03,2001-11\nDecmber 2007,Jnue 2009\n", "row 2, column 1 ('peak')"),
         ("2001-03,later\n", "row 1, column 2 ('trough'): 'later' is not a month"),
-        ("2001Q1,2001Q4\n", "'2001Q1' is not a month"),
+        ("2001Q1,2001Q5\n", "'2001Q5' is not a month"),
         ("2020-02,2020-04,6/8/2020\n", "column 3 ('peak_announced'): '6/8/2020' could have"),
         ("2020-02,2020-04,2020-06\n", "'2020-06' is not a day"),
         ("Feb-45,Oct-45\n", "either century"),

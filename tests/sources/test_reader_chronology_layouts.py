@@ -142,6 +142,37 @@ def test_notes_and_columns_with_dates_are_named():
     check(as_csv(rows), DATES, "column 3 were not used")
 
 
+QUARTERS = Chronology((Recession("2008-03", "2009-06"), Recession("2011-09", "2013-03")))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "peak,trough\n2008Q1,2009Q2\n2011Q3,2013Q1\n",
+        "Q1 2008;Q2 2009\nQ3 2011;Q1 2013\n",
+        "2008-Q1,Peak\n2009-Q2,Trough\n2011-Q3,Peak\n2013-Q1,Trough\n",
+    ],
+)
+def test_a_quarter_is_its_last_month(text):
+    check(text, QUARTERS, "the dates are quarters")
+
+
+@pytest.mark.parametrize("spell", [str, lambda quarter: quarter.start_time.date()])
+def test_a_quarterly_indicator(spell):
+    ones = {"2008Q2", "2008Q3", "2008Q4", "2009Q1", "2009Q2", "2011Q4", "2013Q1"}
+    quarters = pd.period_range("2000Q1", "2020Q4", freq="Q")
+    rows = [(spell(q), int(str(q) in ones or q.year == 2012)) for q in quarters]
+    found, warnings = read_chronology_file(as_csv([("quarter", "recession"), *rows]), "a")
+    assert found.recessions == QUARTERS.recessions
+    assert ["the dates are quarters" in warning for warning in warnings] == [True]
+
+
+def test_months_are_preferred_to_the_quarters_beside_them():
+    rows = [(*pair, *(pd.Period(month, "Q") for month in pair)) for pair in PAIRS]
+    header = ("peak", "trough", "peak quarter", "trough quarter")
+    assert read_chronology_file(as_csv([header, *rows]), "a").chronology == DATES
+
+
 def test_a_double_dip_alone_is_a_chronology():
     pairs = [("1980-01", "1980-07"), ("1981-07", "1983-11")]
     check(as_csv(pairs), Chronology(tuple(Recession(*pair) for pair in pairs)))
@@ -164,7 +195,7 @@ REFUSED = [
     (as_csv(indicator()[:50] + indicator()[51:]), "1984-02 is skipped"),
     (as_csv([*indicator(), ("2017-02-01", 0.4)]), "'0.4' is neither 0 nor 1"),
     (as_csv([*indicator(), ("2017-02-01 1",)]), "holds a date"),
-    (as_csv(indicator()[::3]), "a row for each quarter"),
+    (as_csv(indicator()[::12]), "a row for each year"),
     (as_csv(TURNS[:1] + TURNS[2:]), "row 2: the peak 1992-10 follows the peak 1983-05"),
     (as_csv([*TURNS, ("top", "2016-08")]), "'top' is neither peak nor trough"),
     ("phase,from,to\nexpansion,1984-03,1992-10\nlull,1992-11,1993-06\n", "'lull' is neither"),

@@ -54,7 +54,7 @@ REFUSED = [
     (as_xlsx(Data=with_cell(ROWS[:9], 4, 2, "=B3*2")), "row 4, column 2: the cell holds a formula"),
     (replacing(5, ["<<<<<<< HEAD"]), "row 5, column 1: a merge conflict marker"),
     (as_csv(BODY), "row 1: there is no header"),
-    (as_csv(zip(*ROWS[:30], strict=True)), "row 1: the dates run across"),
+    (as_csv([["", *DATES[:7]], *BODY]), "row 1: the dates run across as well as down"),
     (as_csv([[*row[:2], *row[3:], ""] for row in HEAD] + BODY), "column 8: the header ends in an"),
     (as_csv([[*row[:2], *row[3:]] for row in HEAD] + BODY), "column 8: the header ends in an"),
     (cell(1, 3, ""), "row 1, column 3: a column of data has no name"),

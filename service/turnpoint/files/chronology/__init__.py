@@ -35,10 +35,21 @@ def read_chronology_file(data: bytes, name: str) -> ChronologyFile:
     """Read recession dates in any layout. Refusals and warnings start with ``name``."""
     with prefixed(name):
         page = Page.of(data)
-        for read in (read_indicator, read_turns, read_spans):
-            if (found := read(page)) is not None:
-                break
-        if not found:
-            raise InputError("no recessions were found; each needs a peak and a trough")
-        chronology = checked(found, page.warnings)
+        # Quarters count only if the months do not do, since many tables give both.
+        quarterly = page.in_months()
+        try:
+            chronology = _read(page)
+        except InputError:
+            if quarterly is None:
+                raise
+            chronology, page = _read(quarterly), quarterly
     return ChronologyFile(chronology, tuple(f"{name}: {warning}" for warning in page.warnings))
+
+
+def _read(page: Page) -> Chronology:
+    for read in (read_indicator, read_turns, read_spans):
+        if (found := read(page)) is not None:
+            break
+    if not found:
+        raise InputError("no recessions were found; each needs a peak and a trough")
+    return checked(found, page.warnings)

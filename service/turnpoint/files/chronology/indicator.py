@@ -8,7 +8,7 @@ import pandas as pd
 
 from turnpoint.errors import InputError
 from turnpoint.files.chronology.headings import phase_labelled, phase_named
-from turnpoint.files.chronology.lines import Page
+from turnpoint.files.chronology.lines import QUARTERLY, Page
 from turnpoint.files.chronology.soundness import Found, check_length, recession_at
 from turnpoint.files.tables.grid import Row
 from turnpoint.files.tables.messages import place, shown
@@ -63,10 +63,12 @@ def _by_month(body: list[Row], dates: int, flag: int, warnings: list[str]) -> pd
         [row.cell(dates) for row in body], lambda i: place(body[i].number, dates)
     )
     warnings += calendar.warnings
-    if (unit := unit_of(calendar.periods)) not in ("month", "day"):
+    if (unit := unit_of(calendar.periods)) not in ("quarter", "month", "day"):
         raise InputError(
-            f"this 0/1 indicator has a row for each {unit}; it needs one for each month"
+            f"this 0/1 indicator has a row for each {unit}; it needs one for each month or quarter"
         )
+    if unit == "quarter" and QUARTERLY not in warnings:
+        warnings.append(QUARTERLY)
     order = calendar.periods.argsort().tolist()
     held = [at for at, i in enumerate(order) if not is_missing(body[i].cell(flag))]
     if not held:

@@ -18,6 +18,8 @@ from turnpoint.files.tables.rows import read_sheet
 MAX_CELLS = 150_000
 MAX_BYTES = 1_500_000
 
+QUARTERLY = "the dates are quarters; each turning point was put in the last month of its quarter"
+
 _ALMOST_A_DATE = re.compile(r"[^\W\d]{0,9}[ -]?\d[\w/.:-]*")
 _SPAN_OF_YEARS = re.compile(r"(\d{4}) ?[-\u2013] ?(\d{4})(?: ?\(.*)?")
 _WORD = re.compile(r"[^\W\d]{2,}")
@@ -26,10 +28,9 @@ _SENTENCE = 5  # words
 
 @dataclass(frozen=True)
 class Page:
-    """The rows that are not blank, the columns in which each holds a date, and the warnings."""
+    """The rows that are not blank, and the warnings."""
 
     rows: list[Row]
-    dated: dict[int, list[int]]  # by row number
     warnings: list[str]
 
     @classmethod
@@ -43,8 +44,19 @@ class Page:
                 "text; is this a panel?"
             )
         rows = [sheet.grid.row(index) for index in filled.tolist()]
-        dated = {row.number: [j for j, c in enumerate(row.cells) if _is_date(c)] for row in rows}
-        return cls(rows, dated, list(sheet.warnings))
+        return cls(rows, list(sheet.warnings))
+
+    def in_months(self) -> "Page | None":
+        """The page with each quarter written as its last month; None if it has no quarters."""
+        rows = [Row(row.number, [*map(_last_month, row.cells)]) for row in self.rows]
+        return Page(rows, [*self.warnings, QUARTERLY]) if rows != self.rows else None
+
+    @cached_property
+    def dated(self) -> dict[int, list[int]]:
+        """The columns in which each row holds a day or a month, by the row's number."""
+        return {
+            row.number: [j for j, c in enumerate(row.cells) if _is_date(c)] for row in self.rows
+        }
 
     @cached_property
     def dated_rows(self) -> list[Row]:
@@ -123,6 +135,11 @@ class Page:
 
 def _is_date(cell: str) -> bool:
     return any(stamp.unit in "DM" for stamp in stamps(cell).values())
+
+
+def _last_month(cell: str) -> str:
+    found = [stamp for stamp in stamps(cell).values() if stamp.unit == "Q"]
+    return f"{found[0].date().year}-{found[0].month + 2:02}" if found else cell
 
 
 def _is_average(row: Row) -> bool:

@@ -9,6 +9,7 @@ and ``values``. Both give a ``Panel``, which ``codes``, ``zeros`` and ``plausibi
 from turnpoint.files.tables.dates import parse_day, parse_month
 from turnpoint.files.tables.file_layout import FileLayout
 from turnpoint.files.tables.rows import read_rows
+from turnpoint.files.tables.stack import split_vintages
 from turnpoint.files.tables.table import Table, read_table
 from turnpoint.files.tables.vintage import Vintage, read_vintage
 
@@ -21,4 +22,5 @@ __all__ = [
     "read_rows",
     "read_table",
     "read_vintage",
+    "split_vintages",
 ]

@@ -1,6 +1,6 @@
 """What each column beside the dates is: a series, or something to leave out."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from turnpoint.files.catalog import identity, lookup
 from turnpoint.files.tables.bounds import blocks
 from turnpoint.files.tables.date_column import counts_rows
 from turnpoint.files.tables.dates import readings
+from turnpoint.files.tables.file_layout import file_lines
 from turnpoint.files.tables.grid import Grid, Row
 from turnpoint.files.tables.header import COUNTER_NAMES, DATE_NAMES, key, sample
 from turnpoint.files.tables.layout import Layout
@@ -20,7 +21,9 @@ from turnpoint.files.tables.shapes import Kind
 _MOST_DATE_COLUMNS = 100
 
 
-def find_series(grid: Grid, layout: Layout) -> tuple[list[int], list[str]]:
+def find_series(
+    grid: Grid, layout: Layout, skipped: Collection[int] = ()
+) -> tuple[list[int], list[str]]:
     """The columns that hold series, and warnings that name what was left out."""
     header, body = layout.header, layout.body
     dates = layout.dates.column.columns if layout.dates else ()
@@ -31,19 +34,11 @@ def find_series(grid: Grid, layout: Layout) -> tuple[list[int], list[str]]:
     kinds[:, : grid.kinds.shape[1]] = grid.kinds[body, : len(keys)]
     filled, numbers = (kinds >= Kind.WORD).sum(axis=0), (kinds >= Kind.WHOLE).sum(axis=0)
     counters = _counters(grid, layout, keys, coded, numbers == len(body))
-    date_named = [j for j, name in enumerate(keys) if name in DATE_NAMES][:_MOST_DATE_COLUMNS]
-    dated_again = {
-        j
-        for j in date_named
-        if all(
-            is_missing(cell) or cell.isdigit() or readings(cell)
-            for cell in grid.texts(grid.ids(sample(body), [j]))
-        )
-    }
+    dated_again = _date_copies(grid, layout)
     series: list[int] = []
     left_out: dict[str, list[str]] = {"of text": [], "with no values": [], "of row numbers": []}
     for j, name in enumerate(header.cells):
-        if j in dates:
+        if j in dates or j in skipped:
             continue
         if counters[j]:
             if keys[j] not in COUNTER_NAMES:
@@ -69,6 +64,23 @@ def find_series(grid: Grid, layout: Layout) -> tuple[list[int], list[str]]:
         for kind, names in left_out.items()
         if names
     ]
+
+
+def _date_copies(grid: Grid, layout: Layout) -> set[int]:
+    """The columns that give the date again or a part of it, by their name or by their digits."""
+    rows, found, dates = sample(layout.body), set(), layout.dates
+    years = dates.packed[dates.which[rows]].max(axis=1) // 10**4 % 10**4 if dates else []
+    named = [j for j, name in enumerate(layout.header.cells) if key(name) in DATE_NAMES]
+    for j in named[:_MOST_DATE_COLUMNS]:
+        cells = grid.texts(grid.ids(rows, [j]))
+        if all(is_missing(cell) or cell.isdigit() or readings(cell) for cell in cells):
+            found.add(j)
+    # A code such as 2024000505 stands before the dates, and starts with each row's year.
+    for j in range(min(dates.column.columns[0], _MOST_DATE_COLUMNS) if dates else 0):
+        cells = grid.texts(grid.ids(rows, [j]))
+        if [cell[:4] for cell in cells if len(cell) > 5] == [*map(str, years)]:
+            found.add(j)
+    return found
 
 
 def _counters(grid: Grid, layout: Layout, keys: list[str], coded: list[bool], full: Bools) -> Bools:
@@ -98,7 +110,8 @@ def _check_names(header: Row, series: Sequence[int]) -> None:
         if first != j:
             raise InputError(
                 f"{place(header.number, j)}: the name {shown(name)} is repeated "
-                f"(first in column {first + 1})"
+                f"(first in column {first + 1}); rename it, or if another row has the names, "
+                + file_lines(header_row=header.number + 1)
             )
 
 

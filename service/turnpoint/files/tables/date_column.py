@@ -7,12 +7,15 @@ import numpy as np
 
 from regimefactor.arrays import Bools, Floats, Ints
 from turnpoint.files.tables.bounds import MAX_DATES, MAX_SPELT_DATES, check_count
-from turnpoint.files.tables.dates import packed_readings, readings
+from turnpoint.files.tables.dates import UNITS, packed_readings, readings
+from turnpoint.files.tables.file_layout import column_headed
 from turnpoint.files.tables.grid import Grid, Row
 from turnpoint.files.tables.header import (
     DATE_NAMES,
     MONTH_NAMES,
     QUARTER_NAMES,
+    VINTAGE_END_NAMES,
+    VINTAGE_NAMES,
     YEAR_NAMES,
     key,
     sample,
@@ -20,10 +23,11 @@ from turnpoint.files.tables.header import (
 from turnpoint.files.tables.messages import shown
 from turnpoint.files.tables.periods import Calendar, read_periods
 from turnpoint.files.tables.shapes import Kind
-from turnpoint.files.tables.steps import Place
+from turnpoint.files.tables.steps import UNIT_NAMES, Place
 
 _YEAR_FRACTION = re.compile(r"(1[6-9]|2[0-2])\d\d[.,]\d+")
 _MOST_CANDIDATES = 100
+_PARTS = YEAR_NAMES | MONTH_NAMES | QUARTER_NAMES
 # Stata counts months and quarters from the start of 1960. Its users' names often say which.
 _STATA_NAMES = {"mdate": "M", "modate": "M", "ym": "M", "qdate": "Q", "yq": "Q"}
 _STATA_HINTS = dict.fromkeys(MONTH_NAMES | {"yearmonth"}, "M") | dict.fromkeys(QUARTER_NAMES, "Q")
@@ -62,6 +66,11 @@ class Dates:
         what = "different dates"
         parts = [grid.distinct(rows, j, MAX_DATES, what) for j in column.columns]
         texts, found = parts[0]
+        if len(parts) > 1 and "" in texts:  # the year may stand only beside its first month
+            is_gap = (found == texts.index("")) & (
+                grid.tags[grid.ids(rows, column.columns)[:, 1]] > 0
+            )
+            found[:] = found[np.maximum.accumulate(np.where(is_gap, 0, np.arange(len(rows))))]
         if len(parts) > 1 or column.stata_unit:
             together = np.ravel_multi_index([p[1] for p in parts], [len(p[0]) for p in parts])
             _, firsts, found = np.unique(together, return_index=True, return_inverse=True)
@@ -76,6 +85,17 @@ class Dates:
         dated = np.asarray(self.packed.any(axis=1))
         dated[~dated] = [bool(_YEAR_FRACTION.fullmatch(self.texts[i])) for i in np.where(~dated)[0]]
         return np.asarray(dated[self.which[rows]])
+
+    def finest(self, rows: Ints, warnings: list[str]) -> Ints:
+        """The rows of the shortest periods, where a file lists years, quarters and months."""
+        units = np.maximum(self.packed.max(axis=1) // 10**8, UNITS.index("M"))[self.which[rows]]
+        is_finest = units == units.min()
+        # One stray quarter, or a few stray months, are mistakes and will be refused.
+        if is_finest.sum() < 12 or (~is_finest).sum() < 2:
+            return rows
+        kept, *others = (f"{UNIT_NAMES[UNITS[unit]]}s" for unit in np.unique(units))
+        warnings.append(f"the {kept} were read, and the {' and '.join(others)} left out")
+        return np.asarray(rows[is_finest])
 
     def calendar(self, rows: Ints, where: Place) -> Calendar:
         """A period for each of the rows."""
@@ -92,9 +112,16 @@ class Dates:
         return Calendar(found.periods, (*found.warnings, warning))
 
 
-def find_dates(grid: Grid, header: Row, body: Ints) -> DateColumn | None:
+def find_dates(
+    grid: Grid, header: Row, body: Ints, heading: str | None = None
+) -> DateColumn | None:
     """The column of dates, wherever it stands; None if the table has none."""
     keys = [key(name) for name in header.cells]
+    if heading is not None:
+        given = column_headed(header, heading)
+        if keys[given] not in _PARTS | {*_STATA_NAMES}:
+            return DateColumn((given,))
+        keys = [name if name in _PARTS or j == given else "" for j, name in enumerate(keys)]
     rows = sample(body)
 
     def mostly_dates(candidate: DateColumn) -> bool:
@@ -113,6 +140,13 @@ def find_dates(grid: Grid, header: Row, body: Ints) -> DateColumn | None:
     kinds = grid.kinds[rows, : len(keys)]
     textual = (kinds == Kind.TEXT).any(axis=0) & (2 * (kinds < Kind.WHOLE).sum(axis=0) > len(rows))
     spelt = dated(np.flatnonzero(textual).tolist())
+    # The day of publication is the same in many rows, and is the last choice.
+    spelt.sort(
+        key=lambda j: (
+            keys[j] in VINTAGE_NAMES | VINTAGE_END_NAMES
+            or len({*grid.texts(grid.ids(rows, [j]))}) == 1
+        )
+    )
     by_name = dated(named(DATE_NAMES - YEAR_NAMES, _MOST_CANDIDATES))
     if year := named(YEAR_NAMES):
         month, quarter = named(MONTH_NAMES), named(QUARTER_NAMES)
@@ -121,7 +155,8 @@ def find_dates(grid: Grid, header: Row, body: Ints) -> DateColumn | None:
             if month
             else DateColumn((*year, *quarter), "Q")
         )
-        if not by_name and (month or quarter or not spelt) and mostly_dates(spread):
+        is_needed = not by_name and (month or quarter or not spelt)
+        if is_needed and 2 * Dates.of(grid, body, spread).held_by(body).sum() >= len(body):
             return spread
     for j in by_name + spelt:
         return DateColumn((j,))

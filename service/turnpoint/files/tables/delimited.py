@@ -29,6 +29,8 @@ def split(text: bytes) -> tuple[str, Iterator[Batch]]:
 def _batches(text: bytes, delimiter: str, start: int) -> Iterator[Batch]:
     # Padding after a closing quote is harmless, but the strict parser would stop at it.
     padding = re.compile(rf'"(?<=[^"\s{re.escape(delimiter)}]") +(?={re.escape(delimiter)}|\n)')
+    # So are the footnote marks after a quoted title, which are moved inside its quotes.
+    marks = re.compile(rf'^("[^"\n]+)"( [^"\n{re.escape(delimiter)}]*)$', re.MULTILINE)
     taken = handed_on = start
 
     def pieces() -> Iterator[Iterator[str]]:
@@ -39,8 +41,10 @@ def _batches(text: bytes, delimiter: str, start: int) -> Iterator[Batch]:
             piece, taken = text[taken:end].decode(), end
             if delimiter == " ":
                 yield io.StringIO("\n".join(map(str.strip, piece.split("\n"))))
+            elif '" ' in piece:
+                yield io.StringIO(marks.sub(r'\1\2"', padding.sub('"', piece)))
             else:
-                yield io.StringIO(padding.sub('"', piece) if '" ' in piece else piece)
+                yield io.StringIO(piece)
 
     lines = chain.from_iterable(pieces())
     cells: list[str] = []

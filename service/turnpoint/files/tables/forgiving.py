@@ -4,6 +4,7 @@ import numpy as np
 
 from regimefactor.arrays import Floats
 from turnpoint.errors import InputError
+from turnpoint.files.tables.across import turned, turned_back
 from turnpoint.files.tables.code_rows import read_code
 from turnpoint.files.tables.columns import find_series
 from turnpoint.files.tables.date_column import undated_because
@@ -13,6 +14,7 @@ from turnpoint.files.tables.long_format import parse_long
 from turnpoint.files.tables.messages import listed, place, shown
 from turnpoint.files.tables.panel import Panel
 from turnpoint.files.tables.rows import Sheet, read_sheet
+from turnpoint.files.tables.stack import Stack
 from turnpoint.files.tables.values import read_values
 
 
@@ -20,8 +22,24 @@ def parse_any(data: bytes, given: FileLayout | None = None) -> Panel:
     """Parse a table however it was saved, or say why not."""
     given = given or FileLayout()
     sheet = read_sheet(data, given.sheet)
-    layout = find_layout(sheet)
-    panel = parse_long(sheet, layout) or _parse_wide(sheet, layout)
+    if not (down := turned(sheet, given)):
+        return _parse(sheet, given)
+    try:
+        panel = _parse(down, FileLayout())
+    except InputError as error:
+        raise type(error)(turned_back(str(error).partition("; rename it, or")[0])) from None
+    panel.warnings, panel.across = [*map(turned_back, panel.warnings)], True
+    return panel
+
+
+def _parse(sheet: Sheet, given: FileLayout) -> Panel:
+    layout = find_layout(sheet, given)
+    if stack := Stack.of(sheet, layout, given):
+        raise InputError(
+            f"this table holds vintages from {stack.labels[0]} to {stack.labels[-1]}, and one is "
+            "needed here; 'turnpoint backtest' replays them all"
+        )
+    panel = parse_long(sheet, layout, given) or _parse_wide(sheet, layout)
     warnings = [*sheet.warnings, *layout.warnings]
     if sheet.guessed_encoding and (foreign := [name for name in panel.names if not name.isascii()]):
         warnings.append(

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from turnpoint.files.tables.dates import readings
 from turnpoint.files.tables.grid import Grid, Row
 from turnpoint.files.tables.numbers import is_missing, parse_number
 
-YEAR_NAMES = frozenset({"year", "yr", "jahr", "année", "año", "anno"})
+YEAR_NAMES = frozenset({"year", "yr", "jahr", "année", "año", "anno", "calendaryear"})
 MONTH_NAMES = frozenset({"month", "mon", "monat", "mois", "mes", "mese"})
 QUARTER_NAMES = frozenset({"quarter", "qtr", "quartal", "trimestre"})
 DATE_NAMES = frozenset(
@@ -24,6 +25,10 @@ DATE_NAMES = frozenset(
     | MONTH_NAMES
     | QUARTER_NAMES
 )
+VINTAGE_NAMES = frozenset({"vintage", "vintagedate", "realtimestart", "realtimestartdate"})
+VINTAGE_END_NAMES = frozenset({"realtimeend", "realtimeenddate"})
+#: What joins the parts of a name that stands in several rows or columns.
+JOINT = " / "
 COUNTER_NAMES = frozenset({"", "index", "id", "row", "rownumber", "no", "nr", "n", "obs", "x", "t"})
 
 # What pandas and readr call a column that had no name.
@@ -80,19 +85,50 @@ def find_header(grid: Grid, filled: Ints) -> int | None:
         counted = len(first.cells) > 1 and first.cells == [*map(str, range(len(first.cells)))]
         return start if over_dates or counted else None
 
-    def merit(position: int) -> tuple[bool, int, bool, int, bool]:
+    dated = [j for j, cell in enumerate(first.cells) if is_spelt_date(cell)]
+
+    def merit(position: int) -> tuple[bool, int, bool, bool, int, bool]:
         row = above[position]
+        names = [cell for cell in row.cells if cell and not is_figure(cell)]
         return (
             # In long format, rows of data and of codes hold the names of series too.
             not (_has_figure(row) and is_code_label(row.cell(0)))
-            and not any(map(_is_spelt_date, row.cells[:3])),
+            and not any(map(is_spelt_date, row.cells[:3])),
             sum(lookup(cell) is not None for cell in row.cells),
-            any(key(cell) in DATE_NAMES for cell in row.cells),
+            any(key(row.cell(j)) in DATE_NAMES for j in dated or range(len(row.cells))),
+            len({*names}) == len(names) >= fullest - 1,  # units and sources repeat; names do not
             _words(row),
             first.number - row.number == start - position,  # no blank row in between
         )
 
     return max((i for i, row in enumerate(above) if 2 * _filled(row) > fullest), key=merit)
+
+
+def joined(header: Row, others: Sequence[Row], columns: Sequence[int]) -> tuple[Row, list[int]]:
+    """The header completed from the rows around it, and the numbers of the rows that it took.
+
+    Rows are added, the nearest first, until every one of the columns has a name of its own. An
+    empty cell of an upper row continues the one on its left, as under a merged heading.
+    """
+
+    def names(rows: list[Row]) -> list[str]:
+        *upper, lowest = ([tidy(row.cell(j)) for j in columns] for row in sorted(rows))
+        levels = [*(accumulate(cells, lambda left, own: own or left) for cells in upper), lowest]
+        return [JOINT.join(filter(None, parts)) for parts in zip(*levels, strict=True)]
+
+    def count(rows: list[Row]) -> int:
+        return len({name.casefold() for name in names(rows) if name})
+
+    taken = [header]
+    for row in sorted(others, key=lambda row: abs(row.number - header.number)):
+        is_text = not any(is_figure(row.cell(j)) for j in columns)
+        if is_text and count(taken) < count([*taken, row]):
+            taken.append(row)
+    if len(taken) == 1 or count(taken) < len(columns):
+        return header, []
+    found = dict(zip(columns, names(taken), strict=True))
+    cells = [found.get(j, name) for j, name in enumerate(header.cells)]
+    return Row(header.number, cells), sorted(row.number for row in taken)
 
 
 def _first_data_row(rows: Sequence[Row], lower: Sequence[Row]) -> int:
@@ -108,7 +144,8 @@ def _first_data_row(rows: Sequence[Row], lower: Sequence[Row]) -> int:
     raise InputError("no rows of numbers were found")
 
 
-def _is_spelt_date(cell: str) -> bool:
+def is_spelt_date(cell: str) -> bool:
+    """Whether the cell is a date that cannot be taken for a number."""
     return bool(readings(cell)) and not parse_number(cell)
 
 

@@ -8,18 +8,22 @@ import numpy as np
 from regimefactor.arrays import Ints
 from turnpoint.errors import InputError
 from turnpoint.files.catalog import lookup
+from turnpoint.files.tables.across import holds_dates
 from turnpoint.files.tables.bounds import MAX_REMARKS, blocks, check_count
 from turnpoint.files.tables.code_rows import codes_above, starts_with_codes
 from turnpoint.files.tables.date_column import Dates, find_dates
 from turnpoint.files.tables.dates import readings
+from turnpoint.files.tables.file_layout import FileLayout, file_lines
 from turnpoint.files.tables.grid import Grid, Row
-from turnpoint.files.tables.header import DATE_NAMES, find_header, key, sample, tidy
+from turnpoint.files.tables.header import DATE_NAMES, find_header, joined, key, sample, tidy
 from turnpoint.files.tables.lengths import check_lengths
 from turnpoint.files.tables.messages import shown
-from turnpoint.files.tables.numbers import parse_number
 from turnpoint.files.tables.remarks import sort_rows, with_empty_periods
 from turnpoint.files.tables.rows import Sheet
 from turnpoint.files.tables.shapes import Kind
+from turnpoint.files.tables.vintage_names import HOW_TO_STACK
+
+_MOST_HEADERS = 12
 
 
 @dataclass(frozen=True)
@@ -33,22 +37,26 @@ class Layout:
     warnings: list[str]
 
 
-def find_layout(sheet: Sheet) -> Layout:
+def find_layout(sheet: Sheet, given: FileLayout) -> Layout:
     """Find the table. A row with numbers in it is never dropped without a word."""
     grid = sheet.grid
     rows = np.flatnonzero(grid.kinds.any(axis=1))
     warnings: list[str] = []
-    position = find_header(grid, rows)
+    if given.header_row is None:
+        position = find_header(grid, rows)
+    elif given.header_row - 1 in rows:
+        position = int(rows.searchsorted(given.header_row - 1))
+    else:
+        raise InputError(f"row {given.header_row} is empty, so it cannot be the header_row")
     if position is None:
         header, above, below = _invent_header(grid, rows), rows[:0], rows
         warnings.append("there is no header row; the columns were named x1, x2 and so on")
     else:
         header, above, below = grid.row(int(rows[position])), rows[:position], rows[position + 1 :]
-    names = header.cells[:1000]
-    if sum(bool(readings(c)) and not parse_number(c) for c in names) > max(len(names) / 2, 2):
+    if holds_dates(header):
         raise InputError(
-            f"row {header.number}: the dates run across; transpose the table so that each "
-            "series is a column"
+            f"row {header.number}: the dates run across as well as down; if each column is a "
+            f"vintage, {HOW_TO_STACK}"
         )
     below = _first_table(grid, header, below, warnings)
     if not len(below):
@@ -58,11 +66,15 @@ def find_layout(sheet: Sheet) -> Layout:
     written = len(header.cells)
     width = max(written, int(grid.lengths[below].max()))
     header = Row(header.number, [tidy(header.cell(j)) for j in range(width)])
-    column = find_dates(grid, header, below)
+    column = find_dates(grid, header, below, given.date)
     dates = Dates.of(grid, below, column) if column else None
     code_rows = codes_above(grid, header, above, column.columns if column else (), warnings)
-    if column:
-        _check_titles(grid, above, column.columns[0], width)
+    if dates:
+        _check_titles(grid, above, dates.column.columns[0], width)
+        header, taken = _complete_header(grid, header, above, below, dates)
+        if taken:
+            warnings.append(f"the names were joined from rows {', '.join(map(str, taken))}")
+            below = below[~np.isin(below + 1, taken)]
     more_codes, body = sort_rows(grid, header, below, dates, warnings)
     code_rows += more_codes
     if dates is None and not code_rows and starts_with_codes(grid, body):
@@ -70,10 +82,25 @@ def find_layout(sheet: Sheet) -> Layout:
         code_rows, body = [grid.row(int(body[0]))], body[1:]
     if not len(body):
         raise InputError(f"row {header.number}: there are no rows of data under the header")
+    if dates:
+        body = dates.finest(body, warnings)
     check_lengths(sheet, header, written, body, warnings)
     if dates is None:
         body = with_empty_periods(grid, header, body, warnings)
     return Layout(header, code_rows, dates, body, warnings)
+
+
+def _complete_header(
+    grid: Grid, header: Row, above: Ints, below: Ints, dates: Dates
+) -> tuple[Row, list[int]]:
+    """Where names repeat or are missing, the other rows above the data may complete them."""
+    is_data = dates.held_by(below)
+    numeric = np.flatnonzero((grid.kinds[below[is_data]] >= Kind.WHOLE).any(axis=0)).tolist()
+    columns = [
+        j for j in numeric if j > min(dates.column.columns) and j not in dates.column.columns
+    ]
+    others = [*above[-_MOST_HEADERS:], *below[: min(int(is_data.argmax()), _MOST_HEADERS)]]
+    return joined(header, [grid.row(int(index)) for index in others], columns)
 
 
 def _invent_header(grid: Grid, rows: Ints) -> Row:
@@ -81,7 +108,10 @@ def _invent_header(grid: Grid, rows: Ints) -> Row:
     first = int(rows[0])
     header = Row(first + 1, [f"x{j + 1}" for j in range(grid.lengths[first])])
     if np.isin(grid.kinds[first], (Kind.WORD, Kind.TEXT)).any() or find_dates(grid, header, rows):
-        raise InputError(f"row {header.number}: there is no header row that names the series")
+        raise InputError(
+            f"row {header.number}: there is no header row that names the series; add one, or if "
+            f"there is one, {file_lines(header_row=int(rows[0]) + 1)}"
+        )
     return header
 
 

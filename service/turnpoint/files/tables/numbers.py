@@ -11,11 +11,16 @@ _MISSING = frozenset(
         *("#n/a", "#na", "#n/a n/a", "#nv", "#n/d", "#n/b"),  # Excel's NA() in several languages
     )
 )
+# Statistical offices mark a value as provisional, estimated, revised and so on with letters.
+_FLAGS = r" (?:[bcdefinprsuz]{1,2}|[A-D])"
+_FLAGGED_GAP = re.compile(f":{_FLAGS}")
+FLAG = "flag"
 _PLAIN = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
 _NUMBER = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])?(?P<before>[$€£¥] ?)?(?P<late_sign>-)?"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?)(?P<exponent>[eE][-+]?\d+)?"
-    r"(?P<after> ?[%$€£¥])?(?P<last_sign>-)?(?(open)\))",
+    r"(?P<after> ?[%$€£¥])?(?P<last_sign>-)?(?(open)\))"
+    rf"(?P<flag>{_FLAGS}| ?[prE])?",
     re.ASCII,
 )
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
@@ -39,7 +44,7 @@ class Number(NamedTuple):
 
 def is_missing(text: str) -> bool:
     """Whether the cell is empty or says that there is no value."""
-    return text.lower() in _MISSING
+    return text.lower() in _MISSING or _FLAGGED_GAP.fullmatch(text) is not None
 
 
 def parse_number(text: str) -> Number | None:
@@ -69,4 +74,7 @@ def parse_number(text: str) -> Number | None:
     )
     if point is None and comma is None:
         return None
-    return Number(point, comma, (match["before"] or match["after"] or "").strip())
+    unit = (match["before"] or match["after"] or "").strip()
+    if match["flag"]:
+        return None if unit else Number(point, comma, FLAG)
+    return Number(point, comma, unit)

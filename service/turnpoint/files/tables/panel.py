@@ -26,6 +26,7 @@ class Panel:
     warnings: list[str]
     cell_rows: NDArray[np.int32] | None = None  # (periods, series), where each value has a row
     why_undated: str = ""
+    across: bool = False  # whether the file's rows became the columns
 
     @cached_property
     def lowest(self) -> Floats:
@@ -46,7 +47,10 @@ class Panel:
     def place(self, period: int, series: int) -> str:
         """The row and column of the file that ``values[period, series]`` came from."""
         row = self.cell_rows[period, series] if self.cell_rows is not None else 0
-        return place(int(row or self.rows[period]), self.columns[series], self.names[series])
+        row, column = int(row or self.rows[period]), self.columns[series]
+        if self.across:
+            row, column = column + 1, row - 1
+        return place(row, column, self.names[series])
 
     def first_place(self, marked: Bools) -> str:
         """The place of the earliest of the marked values."""

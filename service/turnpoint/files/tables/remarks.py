@@ -1,6 +1,7 @@
 """Telling the rows of data under a header from codes, notes, totals and blank rows."""
 
 import re
+from collections import defaultdict
 
 import numpy as np
 
@@ -17,8 +18,9 @@ from turnpoint.files.tables.numbers import is_missing, parse_number
 from turnpoint.files.tables.shapes import Kind
 
 _SUMMARIES = frozenset({"total", "totals", "grandtotal", "sum", "average", "mean"})
+_WORDS = re.compile(r"[^\W\d]{2}\D*")
+_NOTE_NUMBER = re.compile(r"\d\d?[.)]?")
 _DATE_THEN_NUMBER = re.compile(r"([^\s,;|]{4,30})[\s,;|]+[-+]?[\d.,]+(?:[\s,;|]|$)")
-_MOST_NAMED = 10
 
 
 def sort_rows(
@@ -30,7 +32,7 @@ def sort_rows(
     is_data = dates.held_by(rows) if dates else _plainly_data(grid, rows, named)
     first_data = int(is_data.argmax()) if is_data.any() else len(rows)
     code_rows: list[Row] = []
-    left_out: list[str] = []
+    left_out: dict[str, list[int]] = defaultdict(list)
     looked_at = size = 0
     for position in np.flatnonzero(~is_data):
         row = grid.row(int(rows[position]))
@@ -54,14 +56,18 @@ def sort_rows(
         elif named and all(tidy(row.cell(j)) == header.cells[j] for j in named):
             continue  # the header again, where files were joined or a page began
         elif numbers and _SUMMARIES & {*map(key, labels)}:
-            left_out.append(f"row {row.number} is a summary and was left out")
+            left_out["is a summary and was left out"].append(row.number)
         elif dates is None:
             # With no dates to show the gap, text between the rows must be refused.
             inside = first_data < position < len(rows) - 1
             if numbers or parse_number(label) or (not values and is_missing(label)) or inside:
                 is_data[position], first_data = True, min(first_data, int(position))
             elif _DATE_THEN_NUMBER.match(label) and label[0] in "-0123456789":
-                left_out.append(f"row {row.number} is not split like the rest, and was left out")
+                left_out["is not split like the rest, and was left out"].append(row.number)
+        elif numbers and position < first_data < len(rows) and _WORDS.fullmatch(label):
+            left_out["stands above the first date, and was left out"].append(row.number)
+        elif not numbers and values and _NOTE_NUMBER.fullmatch(label):
+            continue  # a numbered footnote
         elif numbers or (label[:1].isdigit() and len(label) < 11 and " " not in label):
             cause = "the date is missing" if is_missing(label) else f"{shown(label)} is not a date"
             where = place(row.number, label_column, header.cells[label_column])
@@ -72,10 +78,10 @@ def sort_rows(
                 "cell; separate them as in the other rows"
             )
         elif 2 * len(values) > len(named):
-            left_out.append(f"row {row.number} holds text and no date, and was left out")
-    warnings += left_out[:_MOST_NAMED]
-    if len(left_out) > _MOST_NAMED:
-        warnings.append(f"{len(left_out) - _MOST_NAMED} more such rows were left out")
+            left_out["holds text and no date, and was left out"].append(row.number)
+    for what, (first, *more) in left_out.items():
+        others = f" (and {len(more)} more like it, the last row {more[-1]})" if more else ""
+        warnings.append(f"row {first} {what}{others}")
     return code_rows, rows[is_data]
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from regimefactor.arrays import Floats, Ints
 from turnpoint.files.tables.bounds import MAX_SHAPES, check_count
-from turnpoint.files.tables.numbers import is_missing, parse_number
+from turnpoint.files.tables.numbers import FLAG, is_missing, parse_number
 
 Bytes = NDArray[np.uint8]
 
@@ -34,7 +34,7 @@ class Kind(IntEnum):
 
 #: A cell's tag is its kind, plus ``NEGATIVE`` for a sign, plus ``UNIT`` times its unit's number.
 NEGATIVE, UNIT = 16, 32
-UNITS = ("", "%", "$", "€", "£", "¥")
+UNITS = ("", "%", "$", "€", "£", "¥", FLAG)
 
 _ZERO, _ONE, _NINE, _POINT, _COMMA, _PLUS, _MINUS, _E = b"019.,+-e"
 
@@ -79,8 +79,9 @@ def to_floats(text: Bytes, sizes: Ints, tags: Bytes) -> Floats:
     kinds = tags % NEGATIVE
     with_comma = (kinds == Kind.COMMA) | (kinds == Kind.COMMA_OR_THOUSANDS)
     decimal = text == np.repeat(np.where(with_comma, _COMMA, _POINT).astype(np.uint8), sizes)
-    exponent = (text | 32) == _E
     digit = (text >= _ZERO) & (text <= _NINE)
+    # An "e" after a space or a letter, or at the end of the cell, is a flag.
+    exponent = ((text | 32) == _E) & np.roll(digit | decimal, 1) & (np.roll(text, -1) != 0)
     # An exponent's minus may be a typographic one, of which the first byte stands for all.
     minus = np.roll(exponent, 1) & ~digit & (text != _PLUS)
     kept = digit | decimal | exponent | minus | (text == 0)

@@ -13,6 +13,7 @@ from turnpoint.files.tables.forgiving import parse_any
 from turnpoint.files.tables.messages import prefixed
 from turnpoint.files.tables.panel import Panel
 from turnpoint.files.tables.plausibility import blank_sentinels, check_dates_belong
+from turnpoint.files.tables.vintage_names import wide_vintages
 from turnpoint.files.tables.zeros import blank_zeros
 
 
@@ -33,6 +34,8 @@ def read_table(data: bytes, name: str, *, layout: FileLayout | None = None) -> T
     with prefixed(name):
         panel = parse(data, layout)
         codes = examine(panel)
+    if advice := wide_vintages(panel.names):
+        panel.warnings.append(advice)
     if panel.codes is None and not panel.is_fred_md and any(panel.known):
         panel.warnings.append(
             "there is no row of transformation codes; the values were taken as stationary"

@@ -10,6 +10,7 @@ from turnpoint.files.tables.bounds import blocks
 from turnpoint.files.tables.dates import readings
 from turnpoint.files.tables.grid import Ids
 from turnpoint.files.tables.messages import shown
+from turnpoint.files.tables.numbers import FLAG
 from turnpoint.files.tables.rows import Sheet
 from turnpoint.files.tables.shapes import NEGATIVE, UNIT, UNITS, Bytes, Kind
 
@@ -27,10 +28,10 @@ def read_values(sheet: Sheet, shape: _Cell, ids: Columns, where: Place) -> tuple
     """
     cells = _Cells(sheet, shape, ids, where)
     cells.refuse_text()
+    warnings = cells.drop_flags()
     cells.refuse_mixed_units()
     point, comma = cells.own_marks()
     unmarked = ~(point | comma)
-    warnings: list[str] = []
     if point.any() != comma.any():
         point, comma = point | point.any(), comma | comma.any()
     elif not point.any() and sheet.delimiter == ";":
@@ -97,6 +98,13 @@ class _Cells:
                 f"is {'a date' if readings(self.text(cell)) else 'text'} among numbers; "
                 "correct it, or empty the cell if the value is missing",
             )
+
+    def drop_flags(self) -> list[str]:
+        flagged = self._tags // UNIT == UNITS.index(FLAG)
+        self._tags[flagged] %= UNIT
+        if first := _first(flagged):
+            return [f"letters after values, as in {shown(self.text(first))}, were taken for flags"]
+        return []
 
     def refuse_mixed_units(self) -> None:
         """Is 5% beside 0.05, or beside 5?"""

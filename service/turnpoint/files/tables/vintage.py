@@ -13,6 +13,7 @@ from turnpoint.files.tables.messages import prefixed, shown
 from turnpoint.files.tables.panel import Panel
 from turnpoint.files.tables.steps import unit_of
 from turnpoint.files.tables.table import assemble, examine, parse
+from turnpoint.files.tables.vintage_names import wide_vintages
 
 _FREQUENCIES = {"day": "daily", "week": "weekly", "quarter": "quarterly", "year": "annual"}
 
@@ -35,6 +36,8 @@ def read_vintage(
     """Read a monthly panel. Its label is ``label``, else the name's, else the month after it."""
     with prefixed(name):
         panel = parse(data, layout)
+        if advice := wide_vintages(panel.names):
+            raise InputError(advice)
         months = _months(panel)
         codes = examine(panel)
         label = _settle_label(panel, months, label or label_from_name(name))
@@ -55,6 +58,7 @@ def _months(panel: Panel) -> pd.PeriodIndex:
         raise InputError(
             f"row {panel.rows[0]}: the dates are {_FREQUENCIES[unit]}, from {panel.periods[0]}; "
             "a monitor needs monthly data"
+            + (", but 'turnpoint dates' and 'turnpoint fit' take it" if unit == "quarter" else "")
         )
     return panel.periods
 
