@@ -111,23 +111,29 @@ def test_turning_points_keep_their_announcements():
     check(text, Chronology(NBER.recessions[-1:]))
 
 
+def covering(chronology=DATES, through="2017-01"):
+    return replace(chronology, through=through)
+
+
 def test_an_indicator():
-    check(as_csv(indicator()))
-    check(as_csv(indicator()[:0:-1]))
-    check(as_csv(indicator(chronology=OPEN, words=("FALSE", "TRUE"))), OPEN)
-    check(as_csv(indicator(first="1983-09")), Chronology(DATES.recessions[1:]), "starts in a")
+    check(as_csv(indicator()), covering())
+    check(as_csv(indicator()[:0:-1]), covering())
+    unfinished = indicator(chronology=OPEN, words=("FALSE", "TRUE"))
+    check(as_csv(unfinished), covering(OPEN), "stops in 2017-01, during a recession")
+    later = covering(Chronology(DATES.recessions[1:]))
+    check(as_csv(indicator(first="1983-09")), later, "starts in a")
 
 
 def test_a_daily_indicator():
     days = pd.date_range("2003-11-01", "2005-06-10").strftime("%Y-%m-%d")
     rows = [(day, int("2004-02" <= day < "2005-04")) for day in days]
-    check(as_csv(rows), Chronology(DATES.recessions[2:]))
+    check(as_csv(rows), Chronology(DATES.recessions[2:], "2005-06"))
 
 
 @pytest.mark.parametrize(("name", "ones"), [("USRECM", "2005-03"), ("USRECP", "2005-02")])
 def test_freds_other_indicators_include_the_peak(name, ones):
     rows = indicator(name, chronology=Chronology((Recession("2003-12", ones),)))
-    check(as_csv(rows), Chronology(DATES.recessions[2:]))
+    check(as_csv(rows), Chronology(DATES.recessions[2:], "2017-01"))
 
 
 def test_freds_usrec_is_nbers_dates(real_data):

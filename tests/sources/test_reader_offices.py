@@ -290,7 +290,13 @@ def test_the_other_shared_files(real_data):
     assert read_vintage(*own(real_data, "own-one-series.csv")).codes == {"output": 5}
     with pytest.raises(InputError, match="monthly data, but 'turnpoint dates' and 'turnpoint fit'"):
         read_vintage(*own(real_data, "own-quarterly.csv"))
-    for name in ("dates-in-quarters.csv", "dates-quarterly-zero-one.csv"):
+    peaks = {"dates-in-quarters.csv": "2008-06", "dates-quarterly-zero-one.csv": "2008-03"}
+    for name, peak in peaks.items():
         chronology, (warning,) = read_chronology_file(*own(real_data, name))
-        assert (len(chronology.recessions), chronology.recessions[0].peak) == (4, "2008-06")
+        assert (len(chronology.recessions), chronology.recessions[0].peak) == (4, peak)
         assert "quarters" in warning
+    chronology, (warning,) = read_chronology_file(
+        *own(real_data, "dates-indicator-discontinued.csv")
+    )
+    assert chronology.through == "2012-09"
+    assert "later months are unknown" in warning

@@ -5,6 +5,7 @@ one of three layouts: ``spans`` (a recession or phase a row), ``turns`` (a turni
 ``indicator`` (a month a row). ``soundness`` checks what they give.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from regimefactor.cycle.chronology import Chronology
@@ -47,9 +48,9 @@ def read_chronology_file(data: bytes, name: str) -> ChronologyFile:
 
 
 def _read(page: Page) -> Chronology:
-    for read in (read_indicator, read_turns, read_spans):
-        if (found := read(page)) is not None:
-            break
+    found, through = read_indicator(page) or (read_turns(page), None)
+    if found is None:
+        found = read_spans(page)
     if not found:
         raise InputError("no recessions were found; each needs a peak and a trough")
-    return checked(found, page.warnings)
+    return replace(checked(found, page.warnings), through=through)

@@ -23,8 +23,8 @@ _FRED_NAME = re.compile(r"[A-Z0-9]+RECD?([MP])", re.IGNORECASE)
 _FEWEST_ROWS = 3
 
 
-def read_indicator(page: Page) -> Found | None:
-    """The recessions, or None unless most rows hold one date and a 0 or 1."""
+def read_indicator(page: Page) -> tuple[Found, str] | None:
+    """The recessions and the last month, or None unless most rows hold one date and a 0 or 1."""
     rows = page.dated_rows[:: len(page.dated_rows) // 200 + 1]
     single = [row for row in rows if len(page.dated[row.number]) == 1]
     counts = Counter(j for row in single for j, c in enumerate(row.cells) if _state(c) is not None)
@@ -48,7 +48,14 @@ def read_indicator(page: Page) -> Found | None:
     for row in page.rows:
         if row is not header and _state(row.cell(flag)) is not None and is_missing(row.cell(dates)):
             raise InputError(f"{place(row.number, dates)}: the date is missing")
-    return _recessions(_by_month(body, dates, flag, page.warnings), name, page.warnings)
+    table = _by_month(body, dates, flag, page.warnings)
+    through = str(table.index[-1])
+    if table["state"].iloc[-1]:
+        page.warnings.append(
+            f"the indicator stops in {through}, during a recession; later months are unknown, and "
+            "are neither learnt from nor scored"
+        )
+    return _recessions(table, name, page.warnings), through
 
 
 def _state(cell: str) -> int | None:

@@ -113,7 +113,7 @@ def joined(header: Row, others: Sequence[Row], columns: Sequence[int]) -> tuple[
 
     def names(rows: list[Row]) -> list[str]:
         *upper, lowest = ([tidy(row.cell(j)) for j in columns] for row in sorted(rows))
-        levels = [*(accumulate(cells, lambda left, own: own or left) for cells in upper), lowest]
+        levels = [*([*accumulate(cells, _own_or_left)] for cells in upper), lowest]
         return [JOINT.join(filter(None, parts)) for parts in zip(*levels, strict=True)]
 
     def count(rows: list[Row]) -> int:
@@ -129,6 +129,10 @@ def joined(header: Row, others: Sequence[Row], columns: Sequence[int]) -> tuple[
     found = dict(zip(columns, names(taken), strict=True))
     cells = [found.get(j, name) for j, name in enumerate(header.cells)]
     return Row(header.number, cells), sorted(row.number for row in taken)
+
+
+def _own_or_left(left: str, own: str) -> str:
+    return own or left
 
 
 def _first_data_row(rows: Sequence[Row], lower: Sequence[Row]) -> int:

@@ -52,7 +52,9 @@ def find_long(
     """None if the table is not in long format. A series has one row for each of the ``moments``."""
     header, body = layout.header, layout.body
     is_repeated = len(np.unique(moments)) <= 0.9 * len(body) and len(header.cells) <= _WIDEST
-    if not layout.dates or not (is_repeated or given.names or given.value):
+    # Among vintages, a series may have its months of publication to itself.
+    is_headed = skipped and {*_SERIES_NAMES} & {*map(key, header.cells)}
+    if not layout.dates or not (is_repeated or is_headed or given.names or given.value):
         return None
     skipped = {*skipped, *layout.dates.column.columns}
     candidates, value_column = _find_columns(grid, layout, given, skipped)
@@ -157,13 +159,13 @@ def _naming(grid: Grid, body: Ints, candidates: list[int], moments: Ints) -> lis
     columns: list[int] = []
     groups = np.unique(moments, return_inverse=True)[1]
     for j in candidates:
-        if groups.max() + 1 == len(body):
+        if columns and groups.max() + 1 == len(body):
             break
         if columns and not grid.kinds[body, j].all():
             continue  # a flag or a note, which only some rows have
         texts, which = grid.distinct(body, j, MAX_COLUMNS, "series")
         finer = np.unique(groups * len(texts) + which, return_inverse=True)[1]
-        if finer.max() > groups.max():
+        if not columns or finer.max() > groups.max():
             columns, groups = [*columns, j], finer
     return columns
 

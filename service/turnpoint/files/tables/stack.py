@@ -14,7 +14,7 @@ from turnpoint.errors import InputError
 from turnpoint.files.tables.bounds import MAX_DATES, check_cell_count
 from turnpoint.files.tables.code_rows import read_code
 from turnpoint.files.tables.columns import find_series
-from turnpoint.files.tables.dates import parse_day, parse_month
+from turnpoint.files.tables.dates import parse_day, parse_month, readings
 from turnpoint.files.tables.file_layout import FileLayout
 from turnpoint.files.tables.header import VINTAGE_END_NAMES, VINTAGE_NAMES, key
 from turnpoint.files.tables.layout import Layout, find_layout
@@ -68,18 +68,21 @@ class Stack:
         ends = [j for j, name in enumerate(header.cells) if key(name) in VINTAGE_END_NAMES][:1]
         if not dates or not starts or starts[0] in dates.column.columns:
             return None
-        texts, which = sheet.grid.distinct(body, starts[0], MAX_DATES, "vintages")
+        texts, _ = sheet.grid.distinct(body, starts[0], MAX_DATES, "vintages")
         _, firsts, period = np.unique(dates.which[body], return_index=True, return_inverse=True)
         if len(texts) == 1 or len(firsts) == len(body):
             return None
-        moments = period * len(texts) + which
+        if not any(readings(text) or vintage_in(text) for text in texts):
+            return None
+        start = _days(sheet, body, starts[0])
+        months, month = np.unique(start.astype("datetime64[M]"), return_inverse=True)
+        moments = period * len(months) + month
         names, codes, series, cells = _series(sheet, layout, given, moments, [*starts, *ends])
         if not pd.Series(period * len(names) + series[:, 0]).duplicated().any():
             return None
         check_cell_count(len(firsts) * len(names))
         column = dates.column.columns[0]
         periods = dates.calendar(body[firsts], lambda i: place(body[firsts[i]] + 1, column)).periods
-        start = _days(sheet, body, starts[0])
         table = {
             "series": series,
             "period": periods.argsort().argsort()[period, None],
@@ -118,7 +121,8 @@ class Stack:
         if self.codes:
             writer.writerow(["Transform:", *(self.codes[j] for j in frame.columns.tolist())])
         frame.index = self.periods[frame.index].astype(str)
-        return (text.getvalue() + frame.to_csv(header=False, lineterminator="\n")).encode()
+        frame.to_csv(text, header=False, lineterminator="\n")
+        return text.getvalue().encode()
 
 
 def _series(

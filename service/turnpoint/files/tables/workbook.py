@@ -9,9 +9,7 @@ import zipfile
 
 from turnpoint.errors import InputError, TooLargeError
 from turnpoint.files.tables import workbook_process
-from turnpoint.files.tables.bounds import MAX_CELLS as MAX_CELLS
-from turnpoint.files.tables.bounds import MAX_TEXT_BYTES
-from turnpoint.files.tables.bounds import check_cell_count as check_cell_count
+from turnpoint.files.tables.bounds import MAX_CELLS, MAX_TEXT_BYTES
 from turnpoint.files.tables.messages import listed, place, shown
 from turnpoint.files.tables.workbook_process import UNCALCULATED, Cells
 
