@@ -18,7 +18,7 @@ def history(
     end: str | None = None,
 ) -> Path:
     if view == "first":
-        items = first_readings(snapshot).items
+        items = first_readings(snapshot, start, end).items
     else:
         run = snapshot.runs[-1]
         with database.reading() as connection:

@@ -77,7 +77,7 @@ def _extras(point: Point) -> dict[str, float | None]:
     }
 
 
-def first_readings(snapshot: Snapshot) -> Path:
+def first_readings(snapshot: Snapshot, start: str | None = None, end: str | None = None) -> Path:
     history = snapshot.history
     items = [
         Point(
@@ -91,5 +91,6 @@ def first_readings(snapshot: Snapshot) -> Path:
             **reading.index_fields(),
         )
         for reading, state in zip(history.readings, history.states, strict=True)
+        if (start or "") <= reading.month <= (end or reading.month)
     ]
     return Path(**snapshot.marks, view="first", items=items)
