@@ -9,7 +9,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Row:
-    """One line of docs/performance.md. Its target is printed, for whoever changes the code."""
+    """One measurement. Its target is printed, for whoever changes the code."""
 
     work: str
     ours: str
@@ -17,6 +17,8 @@ class Row:
     result: str
     target: str
     met: bool
+    is_for_users: bool = True
+    """Whether it goes into docs/performance.md, or is only printed."""
 
 
 def best_times(*works: Callable[[], object], repeats: int = 5) -> list[float]:

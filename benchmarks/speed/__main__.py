@@ -1,6 +1,7 @@
-"""Write the figures of docs/performance.md: python -m benchmarks.speed [--only PART ...]."""
+"""Measure speed and memory, and write the figures of docs/performance.md."""
 
 import argparse
+import contextlib
 import importlib
 import os
 import platform
@@ -8,39 +9,53 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from joblib import cpu_count
-
 from benchmarks.report import table
+from benchmarks.speed.setting import ROOT, Setting
 
-PARTS = ["em", "replay", "breaks", "fast_paths", "requests", "uploads", "starts"]
-PAGE = Path("docs/performance.md")
+PARTS = ["starts", "backfill", "requests", "backtests", "em", "breaks", "fast_paths", "uploads"]
+PAGE = ROOT / "docs/performance.md"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=PARTS, help="print these, and write nothing")
+    parser = argparse.ArgumentParser("python -m benchmarks.speed", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    parser.add_argument(
+        "--vintages", type=int, metavar="N", help="a trial on the newest N, which writes nothing"
+    )
     options = parser.parse_args()
-    for name in ("TURNPOINT_TEST_DATA", "TURNPOINT_TEST_POSTGRES"):
-        if name not in os.environ:
-            parser.error(f"set {name} (docs/development.md)")
-    data, rows = Path(os.environ["TURNPOINT_TEST_DATA"]), []
-    for part in options.only or PARTS:
-        for row in importlib.import_module(f"benchmarks.speed.{part}").measure(data):
-            rows.append([row.work, row.ours, row.beside, row.result])
-            verdict = f"{row.target}: {'met' if row.met else 'MISSED'}"
-            print(" | ".join([*rows[-1], verdict]), flush=True)
-    if not options.only:
-        figures = f"{table(['work', 'ours', 'beside', 'result'], rows)}\n\n{_hardware()}"
-        between = re.compile(r"(?<=<!-- figures -->\n).*(?=<!-- end -->)", re.DOTALL)
-        PAGE.write_text(between.sub(lambda _: f"{figures}\n", PAGE.read_text()))
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"there is no part {min(unknown)}; choose from {', '.join(PARTS)}")
+    if "TURNPOINT_TEST_DATA" not in os.environ:
+        parser.error("set TURNPOINT_TEST_DATA (docs/development.md)")
+    with contextlib.ExitStack() as stack:
+        setting = Setting(Path(os.environ["TURNPOINT_TEST_DATA"]), options.vintages, stack)
+        for part in options.parts or PARTS:
+            shown = []
+            for row in importlib.import_module(f"benchmarks.speed.{part}").measure(setting):
+                cells = [row.work, row.ours, row.beside, row.result]
+                verdict = f"{row.target}: {'met' if row.met else 'MISSED'}"
+                print(" | ".join([*cells, verdict]), flush=True)
+                shown += [cells] if row.is_for_users else []
+            if shown and not options.vintages:
+                _write(part, table(["work", "Turnpoint", "compared with", "result"], shown))
+                _write("hardware", _hardware())
+
+
+def _write(name: str, text: str) -> None:
+    between = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    page, found = between.subn(lambda _: f"\n{text}\n\n", PAGE.read_text(encoding="utf-8"))
+    if not found:
+        raise SystemExit(f"{PAGE} has no place marked <!-- {name} -->")
+    PAGE.write_text(page, encoding="utf-8")
 
 
 def _hardware() -> str:
     name = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    packages = ", ".join(f"{p} {version(p)}" for p in ("numpy", "numba", "pandas", "hmmlearn"))
+    packages = ", ".join(f"{each} {version(each)}" for each in ("numpy", "numba", "pandas"))
     return (
-        f"Measured on {cpu_count()} logical cores of {name[1] if name else platform.machine()}, "
-        f"{platform.system()}, Python {platform.python_version()}, {packages}."
+        f"The figures were measured on {len(os.sched_getaffinity(0))} logical cores of "
+        f"{name[1] if name else platform.machine()}, with Python {platform.python_version()}, "
+        f"{packages}."
     )
 
 

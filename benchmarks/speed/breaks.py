@@ -1,19 +1,18 @@
 """Break detection at the size of the paper's application, beside its eigenproblems alone."""
 
-from pathlib import Path
-
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.great_recession import PEAK, around_the_peak, fred_panels
 from benchmarks.report import Row, best_times
+from benchmarks.speed.setting import Setting
 from regimefactor.panel.components import leading_eigenpairs
 
 TARGET_SECONDS = 10.0
 
 
-def measure(data: Path) -> list[Row]:
-    panel = fred_panels(data)[1].iloc[:, :102]
+def measure(setting: Setting) -> list[Row]:
+    panel = fred_panels(setting.data)[1].iloc[:, :102]
     values = (panel / panel.std()).to_numpy()
     peak = int(np.sum(panel.index <= PEAK))
     # Both sides of 19 dates, for all the series and for what each of five folds leaves.
@@ -32,11 +31,10 @@ def measure(data: Path) -> list[Row]:
         )
     return [
         Row(
-            work="Break detection with cross-validation: 102 x 337, 19 candidate dates",
+            work="Break detection with cross-validation: 337 months x 102 series, 19 candidate dates",
             ours=f"{ours:.2f} s",
-            beside=f"its {len(moments)} eigenproblems alone, {floor:.2f} s; "
-            "the paper reports 30 minutes in MATLAB on a 2.93 GHz core",
-            result=f"{ours / floor:.1f} times the eigenproblems",
+            beside=f"its {len(moments)} eigenproblems alone, {floor:.2f} s",
+            result=f"{ours / floor:.1f} times as long",
             target=f"under {TARGET_SECONDS:.0f} s",
             met=ours < TARGET_SECONDS,
         )

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import secrets
 import socket
 import subprocess
 import sys
@@ -22,11 +23,14 @@ class Cost:
     output: str = ""
 
 
-def environment(**settings: object) -> dict[str, str]:
+def environment() -> dict[str, str]:
     """The caller's, less its own settings. Bytecode is cached, as in any installation."""
     dropped = ("TURNPOINT_", "PYTHONDONTWRITEBYTECODE")
-    kept = {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
-    return kept | {f"TURNPOINT_{name.upper()}": str(value) for name, value in settings.items()}
+    return {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
+
+
+def settings(**values: object) -> dict[str, str]:
+    return {f"TURNPOINT_{name.upper()}": str(value) for name, value in values.items()}
 
 
 def turnpoint(*arguments: object) -> list[str]:
@@ -42,7 +46,7 @@ def watched(line: list[str], env: dict[str, str]) -> Iterator[tuple[subprocess.P
 
         def sample() -> None:
             while not done.wait(0.2):
-                cost.megabytes = max(cost.megabytes, _resident(process.pid))
+                cost.megabytes = max(cost.megabytes, resident(process.pid))
 
         threading.Thread(target=sample, daemon=True).start()
         try:
@@ -73,22 +77,49 @@ def free_port() -> int:
         return listener.getsockname()[1]
 
 
-def wait_for(url: str, holding: str = "", seconds: float = 300) -> None:
-    deadline = time.monotonic() + seconds
-    with httpx.Client(trust_env=False) as client:
+@dataclass(frozen=True)
+class Server:
+    root: str
+    pid: int
+    client: httpx.Client
+
+    def wait_for(self, path: str, holding: str = "", seconds: float = 300) -> None:
+        deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
             with contextlib.suppress(httpx.TransportError):
-                if (reply := client.get(url)).is_success and holding in reply.text:
+                if (reply := self.client.get(path)).is_success and holding in reply.text:
                     return
+                if reply.status_code == 404 or '"status":"failed"' in reply.text:
+                    break
             time.sleep(0.1)
-    raise TimeoutError(f"{url} did not answer as expected")
+        raise RuntimeError(f"{path} did not answer as expected")
+
+    def poll(self) -> None:
+        """Ask for a poll of the source, and wait until it has ended well."""
+        self.wait_for("/healthz")
+        refit = self.client.post("/v1/refits").raise_for_status()
+        self.wait_for(refit.headers["location"], '"status":"ok"')
 
 
-def _resident(pid: int) -> float:
+@contextlib.contextmanager
+def serving(env: dict[str, str], line: list[str] | None = None) -> Iterator[Server]:
+    """`turnpoint serve`, or another command that takes `--port`, on loopback."""
+    port, token = free_port(), secrets.token_hex()
+    line = [*(line or turnpoint("serve")), "--port", str(port)]
+    root, headers = f"http://127.0.0.1:{port}", {"Authorization": f"Bearer {token}"}
+    with (
+        watched(line, env | settings(admin_token=token)) as (process, _),
+        httpx.Client(base_url=root, headers=headers, timeout=60, trust_env=False) as client,
+    ):
+        yield Server(root, process.pid, client)
+
+
+def resident(pid: int) -> float:
+    """Megabytes, summed over the process and all below it."""
     try:
         own = re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
         lists = [file.read_text() for file in Path(f"/proc/{pid}/task").glob("*/children")]
     except OSError:
         return 0.0
-    children = sum(_resident(int(child)) for child in " ".join(lists).split())
+    children = sum(resident(int(child)) for child in " ".join(lists).split())
     return (int(own[1]) / 1024 if own else 0.0) + children

@@ -1,8 +1,7 @@
-"""One Urga-Wang EM iteration: beside hmmlearn and the floor, and as the panel grows."""
+"""One Urga-Wang EM iteration: beside the last release and its matrix products, and as the panel grows."""
 
-import logging
+import json
 import multiprocessing
-import resource
 import sys
 import time
 import tracemalloc
@@ -12,11 +11,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from hmmlearn.hmm import GaussianHMM  # type: ignore[import-untyped]
 from threadpoolctl import threadpool_limits
 
 from benchmarks import plain_paper
 from benchmarks.report import Row
+from benchmarks.speed.commands import run
+from benchmarks.speed.setting import Setting
 from regimefactor.arrays import Floats, Ints
 from regimefactor.models.urga_wang import UrgaWang
 from regimefactor.models.urga_wang.em import Run
@@ -32,29 +32,37 @@ ITERATIONS = 4
 Timer = Callable[[], float]
 
 
-def measure(data: Path) -> list[Row]:
+def measure(setting: Setting) -> list[Row]:
     with threadpool_limits(1):
-        return [*_beside_others(data), *_growth(), _largest()]
+        return [*_usual(setting), *_growth(), _largest()]
 
 
-def _beside_others(data: Path) -> list[Row]:
-    panel = plain_paper.balanced_panel(data / "vintages" / "2023-02.csv")
-    values = np.ascontiguousarray((panel - panel.mean()) / panel.std())
-    states = plain_paper.recessions(panel.index)
-    ours, peer, floor = _least(
-        _iteration(values, states), _hmmlearn(values, states), _floor(values), repeats=40
-    )
-    work = "One Urga-Wang EM iteration, {} x {}, one thread".format(*values.shape)
+def _usual(setting: Setting) -> list[Row]:
+    """Each version runs this module in a process of its own, and they take turns."""
+    line = [sys.executable, "-m", __name__, str(setting.data / "vintages/2023-02.csv")]
+    turns = [[json.loads(run(line, env).output) for env in setting.versions] for _ in range(3)]
+    (ours, floor), (theirs, _) = np.min(turns, axis=0).tolist()
+    work = "One Urga-Wang EM iteration, {} months x {} series".format(*USUAL)
     return [
         Row(
-            work, _ms(ours), f"hmmlearn's GaussianHMM, {_ms(peer)}",
-            f"{peer / ours:.0f} times faster", "25 times faster", peer / ours >= 25,
+            work, _ms(ours), f"the last release, {_ms(theirs)}",
+            f"{ours / theirs:.2f} times as long", "no slower, within 5% for noise",
+            ours <= 1.05 * theirs,
         ),
         Row(
             work, _ms(ours), f"two weighted Gram products, {_ms(floor)}",
             f"{ours / floor:.2f} times as long", "at most 2 times", ours / floor <= 2,
+            is_for_users=False,
         ),
     ]  # fmt: skip
+
+
+def _iteration_and_floor(file: Path) -> list[float]:
+    panel = plain_paper.balanced_panel(file)
+    values = np.ascontiguousarray((panel - panel.mean()) / panel.std())
+    states = plain_paper.recessions(panel.index)
+    with threadpool_limits(1):
+        return _least(_iteration(values, states), _floor(values), repeats=200)
 
 
 def _growth() -> list[Row]:
@@ -70,6 +78,7 @@ def _growth() -> list[Row]:
             f"{seconds / times[0]:.1f} times the time, {peak / peaks[0]:.1f} times the memory",
             "at most 12 times",
             max(seconds / times[0], peak / peaks[0]) <= 12,
+            is_for_users=False,
         )
         for name, seconds, peak in zip(shapes, times, peaks, strict=True)
         if name
@@ -95,12 +104,8 @@ def _fit_largest() -> tuple[float, int, int]:
     with threadpool_limits(1):
         panel = _simulated(*LARGEST)
         seconds, allocated = _least(_iteration(*panel), repeats=2)[0], _peak_bytes(*panel)
-    status = Path("/proc/self/status")
-    if status.exists():
-        # On Linux ru_maxrss also counts the parent's size at the fork.
-        return seconds, allocated, 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
-    unit = 1 if sys.platform == "darwin" else 1024
-    return seconds, allocated, unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
+    return seconds, allocated, 1024 * int(peak)
 
 
 def _simulated(n_periods: int, n_series: int) -> tuple[Floats, Ints]:
@@ -118,27 +123,8 @@ def _iteration(values: Floats, states: Ints) -> Timer:
     sample = Sample(values)
 
     def timer() -> float:
-        run = Run(sample, (N_FACTORS, N_FACTORS), MODEL.settings, np.eye(2)[states])
-        return _seconds(lambda: run.climb(1 + ITERATIONS, tol=0.0)) / ITERATIONS
-
-    return timer
-
-
-def _hmmlearn(values: Floats, states: Ints) -> Timer:
-    """From the same states, timed between its reports of progress, so without its set-up."""
-    logging.getLogger("hmmlearn").setLevel(logging.ERROR)
-
-    def timer() -> float:
-        peer = GaussianHMM(
-            2, "full", n_iter=1 + ITERATIONS, tol=-np.inf, init_params="", implementation="scaling"
-        )
-        peer.startprob_, peer.transmat_ = np.full(2, 0.5), plain_paper.TRANSITION
-        peer.means_ = np.zeros((2, values.shape[1]))
-        peer.covars_ = np.array([np.cov(values[states == j].T) for j in (0, 1)])
-        reports: list[float] = []
-        peer.monitor_.report = lambda _: reports.append(time.thread_time())
-        peer.fit(values)
-        return (reports[-1] - reports[0]) / ITERATIONS
+        fit = Run(sample, (N_FACTORS, N_FACTORS), MODEL.settings, np.eye(2)[states])
+        return _seconds(lambda: fit.climb(1 + ITERATIONS, tol=0.0)) / ITERATIONS
 
     return timer
 
@@ -179,3 +165,7 @@ def _seconds(work: Callable[[], object]) -> float:
 
 def _ms(seconds: float) -> str:
     return f"{1000 * seconds:.3g} ms"
+
+
+if __name__ == "__main__":
+    print(json.dumps(_iteration_and_floor(Path(sys.argv[1]))))

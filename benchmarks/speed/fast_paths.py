@@ -3,7 +3,6 @@
 Times are CPU times on one thread, with compiled code already loaded.
 """
 
-import io
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -16,15 +15,14 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import plain_paper
 from benchmarks.report import Row
-from regimefactor import CoincidentIndexModel, UrgaWang, markov
+from benchmarks.speed.setting import Setting
+from regimefactor import CoincidentIndexModel, UrgaWang
 from regimefactor.arrays import Floats
-from regimefactor.markov import scaled
 from regimefactor.models.coincident import index
 from regimefactor.models.urga_wang import spectra
 from regimefactor.panel.components import leading_eigenpairs
 from regimefactor.simulate.processes import markov_path
 from turnpoint.files.tables import read_vintage, table
-from turnpoint.files.tables.clean import parse_clean
 
 TARGET = 1.1
 """A path earns its upkeep if the work that a user waits for takes this much longer without it."""
@@ -35,34 +33,22 @@ Swap = Callable[[], AbstractContextManager[object]]
 """Puts a stock routine in a fast path's place for as long as it is entered."""
 
 
-def measure(data: Path) -> list[Row]:
-    panel = plain_paper.balanced_panel(data / "vintages" / "2023-02.csv")
+def measure(setting: Setting) -> list[Row]:
+    panel = plain_paper.balanced_panel(setting.data / "vintages" / "2023-02.csv")
     panel = (panel - panel.mean()) / panel.std()
     with threadpool_limits(1):
-        return [*_paper(panel), _wide(), _trailing_mean(panel), *_parser(data / "vintages")]
+        return [_paper(panel), _wide(), _trailing_mean(panel), _parser(setting.vintages)]
 
 
-def _paper(panel: pd.DataFrame) -> list[Row]:
+def _paper(panel: pd.DataFrame) -> Row:
     model, states = _urga_wang(plain_paper.MAX_ITER), plain_paper.recessions(panel.index)
-
-    def fit() -> object:
-        return model.fit(panel, initial=states)
-
-    def in_logs() -> AbstractContextManager[object]:
-        return patch.object(scaled, "LEAST_MOVE", np.inf)
-
-    densities = model.fit(panel, initial=states).log_densities(panel.to_numpy())
-    alone = _with_and_without(
-        lambda: markov.smooth_states([0.5, 0.5], plain_paper.TRANSITION, densities), in_logs, 500
+    times = _with_and_without(
+        lambda: model.fit(panel, initial=states),
+        lambda: patch.object(spectra, "SmallEigen", _Lapack),
+        repeats=60,
     )
-    work = "one fit of the paper's recipe, {} x {}".format(*panel.shape)
-    loops = _with_and_without(fit, in_logs, 100)
-    lapack = _with_and_without(fit, lambda: patch.object(spectra, "SmallEigen", _Lapack), 60)
-    note = f"; the smoother alone, {alone[1] / alone[0]:.1f} times"
-    return [
-        _row(f"`markov/scaled.py`: {work}", "the logarithmic loops", *loops, note),
-        _row(f"`urga_wang/small_eigen.py`: {work}", "LAPACK's leading eigenpairs", *lapack),
-    ]
+    work = "`urga_wang/small_eigen.py`: one fit of the paper's recipe, {} x {}".format(*panel.shape)
+    return _row(work, "LAPACK's leading eigenpairs", *times)
 
 
 def _wide() -> Row:
@@ -98,42 +84,15 @@ def _trailing_mean(panel: pd.DataFrame) -> Row:
     return _row(work, "pandas' `ewm`", *times)
 
 
-def _parser(folder: Path) -> list[Row]:
+def _parser(folder: Path) -> Row:
     files = {file.name: file.read_bytes() for file in sorted(folder.glob("*.csv"))[::40]}
-
-    def read() -> object:
-        return [read_vintage(content, name) for name, content in files.items()]
-
-    general = _with_and_without(read, lambda: patch.object(table, "parse_clean", lambda _: None), 3)
-    ours, by_pandas, by_numpy = _least(
-        [
-            (lambda: [parse_clean(content) for content in files.values()], nullcontext),
-            (lambda: [_read_csv(content) for content in files.values()], nullcontext),
-            (lambda: [_loadtxt(content) for content in files.values()], nullcontext),
-        ],
-        repeats=10,
+    times = _with_and_without(
+        lambda: [read_vintage(content, name) for name, content in files.items()],
+        lambda: patch.object(table, "parse_clean", lambda _: None),
+        repeats=3,
     )
-    # No stock parser makes the reader's checks, so each is credited with those at our cost.
-    whole, checks = general[0], general[0] - ours
-    work = f"The compiled CSV parser: reading and checking {len(files)} vintages"
-    return [
-        _row(work, "the general reader", *general),
-        *(
-            _row(work, name, whole, checks + theirs, f"; parsing alone, {theirs / ours:.1f} times")
-            for name, theirs in (("`pandas.read_csv`", by_pandas), ("`numpy.loadtxt`", by_numpy))
-        ),
-    ]
-
-
-def _read_csv(content: bytes) -> Floats:
-    return pd.read_csv(io.BytesIO(content), index_col=0).to_numpy()
-
-
-def _loadtxt(content: bytes) -> Floats:
-    """The numbers alone. NumPy's parser takes no empty cell, so they are spelt out first."""
-    text = content.replace(b"\r", b"").replace(b",\n", b",nan\n")
-    header, _, *lines = text.replace(b",,", b",nan,").replace(b",,", b",nan,").splitlines()
-    return np.loadtxt(lines, delimiter=",", usecols=range(1, header.count(b",") + 1))
+    work = f"The fast path for FRED-MD's layout: reading and checking {len(files)} vintages"
+    return _row(work, "the general reader", *times)
 
 
 class _Lapack:
@@ -158,28 +117,24 @@ def _urga_wang(max_iter: int) -> UrgaWang:
 
 
 def _with_and_without(work: Work, swap: Swap, repeats: int) -> tuple[float, float]:
-    ours, theirs = _least([(work, nullcontext), (work, swap)], repeats)
-    return ours, theirs
-
-
-def _least(contenders: list[tuple[Work, Swap]], repeats: int) -> list[float]:
-    """Each one's least CPU time. They take turns, so that noise hits all alike."""
-    least = [float("inf")] * len(contenders)
+    """The least CPU time of each. They take turns, so that noise hits both alike."""
+    least = [float("inf")] * 2
     for _ in range(repeats):
-        for position, (work, swap) in enumerate(contenders):
-            with swap():
+        for position, context in enumerate((nullcontext(), swap())):
+            with context:
                 started = time.thread_time()
                 work()
                 least[position] = min(least[position], time.thread_time() - started)
-    return least
+    return least[0], least[1]
 
 
-def _row(work: str, stock: str, ours: float, theirs: float, note: str = "") -> Row:
+def _row(work: str, stock: str, ours: float, theirs: float) -> Row:
     return Row(
         work=work,
         ours=f"{1000 * ours:,.1f} ms",
         beside=f"with {stock}, {1000 * theirs:,.1f} ms",
-        result=f"{theirs / ours:.2f} times as fast{note}",
+        result=f"{theirs / ours:.2f} times as fast",
         target=f"{TARGET} times",
         met=theirs >= TARGET * ours,
+        is_for_users=False,
     )

@@ -1,158 +1,133 @@
-"""A backfill of Postgres, then GET /v1/current on it under load from wrk, on loopback."""
+"""A server on a backfilled Postgres: its memory at rest, and its answers under load from wrk."""
 
-import contextlib
-import os
-import shutil
 import sys
-import tempfile
 import time
-from collections.abc import Iterator
-from pathlib import Path
-
-import httpx
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 from benchmarks.report import Row
 from benchmarks.speed import commands
-from benchmarks.speed.commands import environment, turnpoint
-from benchmarks.speed.wrk import SECONDS, Load, crowd, load
-from tests.support.postgres import scratch_database
+from benchmarks.speed.setting import Environment, Setting
+from benchmarks.speed.wrk import SECONDS, Load, load
 
-_HELD_BACK = 60  # vintages that arrive during the load, to keep the worker refitting throughout
+_CURRENT = ["/v1/current"]
+_MIXED = [
+    "/?as_of=MONTH&range=10y",
+    "/v1/current?as_of=MONTH",
+    "/v1/history?start=MONTH",
+    "/metrics",
+    "/v1/runs",
+]
 _EMPTY = """
 import sys, fastapi, uvicorn
 app = fastapi.FastAPI()
 @app.get("/v1/current")
 async def nothing():
     return {}
-uvicorn.run(app, port=int(sys.argv[1]), access_log=False, server_header=False)
+uvicorn.run(app, port=int(sys.argv[-1]), access_log=False, server_header=False)
 """
-_UNCACHED = """
-import turnpoint.api.app, turnpoint.cli
-turnpoint.api.app.AnswerCache = lambda app, **_: app
-turnpoint.cli.main()
-"""
-# In an address, N stands for a number that is never repeated, and MONTH for one of 300 months.
-_CROWDS = {
-    "vary `/?x=`": ["/?x=N"],
-    "vary `as_of`, `start` and `range`, and repeat `/metrics` and `/v1/runs`": [
-        "/?as_of=MONTH&range=10y",
-        "/v1/current?as_of=MONTH",
-        "/v1/history?start=MONTH",
-        "/metrics",
-        "/v1/runs",
-    ],
-}
 
 
-def measure(data: Path) -> list[Row]:
-    if not shutil.which("wrk"):
-        raise SystemExit("this benchmark needs wrk on the PATH")
-    server, files = os.environ["TURNPOINT_TEST_POSTGRES"], sorted(data.glob("vintages/*.csv"))
-    with scratch_database(server) as url:
-        env = environment(database_url=url, source=data / "vintages")
-        backfill = commands.run(turnpoint("backfill"), env)
-        quiet, empty, uncached = _alone(env)
-        crowded = _beside_crowds(env)
-    with scratch_database(server) as url, tempfile.TemporaryDirectory() as source:
-        for file in files[:-_HELD_BACK]:
-            shutil.copy(file, source)
-        env = environment(database_url=url, source=source, admin_token="token")
-        commands.run(turnpoint("backfill"), env)
-        busy, refits = _during_refits(env, files[-_HELD_BACK:], source)
+@dataclass(frozen=True)
+class _Figures:
+    megabytes: float
+    plain: Load
+    varied: Load
+    page: Load
+    sixty: Load
+    beside_sixty: Load
+
+
+def measure(setting: Setting) -> list[Row]:
+    months = [file.stem for file in setting.files]
+    ours, theirs = (_figures(env, months) for env, _ in setting.backfills)
+    with commands.serving(setting.versions[0], [sys.executable, "-c", _EMPTY]) as server:
+        server.wait_for("/v1/current")
+        empty = load(server.root, _CURRENT, 32)
+    busy, refits = _during_refits(setting)
     return [
         Row(
-            work="`GET /v1/current`, 32 connections, on a backfilled Postgres",
-            ours=str(quiet),
-            beside=f"an empty FastAPI route, {empty}",
-            result=f"{quiet.rate / empty.rate:.0%} of its throughput",
-            target="at least half, no errors, p99 under 50 ms",
-            met=2 * quiet.rate >= empty.rate and quiet.slowest_percent < 50 and not quiet.errors,
+            work="Memory of the server and its worker at rest",
+            ours=f"{ours.megabytes:.0f} MB",
+            beside=f"the last release, {theirs.megabytes:.0f} MB",
+            result=f"{ours.megabytes / theirs.megabytes:.2f} times as much",
+            target="no more",
+            met=ours.megabytes <= theirs.megabytes,
+        ),
+        _rates("`/v1/current`, 32 connections", ours.plain, "an empty FastAPI route", empty, 0.5),
+        _rates(
+            "`/v1/current` with `as_of` at random, 16 connections",
+            *(ours.varied, "the last release", theirs.varied, 20),
+        ),
+        _rates(
+            "The dashboard with `as_of` at random, one connection",
+            *(ours.page, "the last release", theirs.page, 2),
+        ),
+        _delays("Sixty clients who vary their parameters", ours.sixty, theirs.sixty, 1000),
+        _delays(
+            "One client of `/v1/current` beside the sixty",
+            *(ours.beside_sixty, theirs.beside_sixty, 250),
         ),
         Row(
-            work="What the answer cache buys: the same requests",
-            ours=str(quiet),
-            beside=f"the same server without it, {uncached}",
-            result=f"{quiet.rate / uncached.rate:.0f} times the throughput",
-            target="at least 10 times",
-            met=quiet.rate >= 10 * uncached.rate,
-        ),
-        Row(
-            work=f"The same while the server's worker refits ({refits} runs in {SECONDS} s)",
+            work=f"`/v1/current`, 32 connections, while the worker stores {refits} runs",
             ours=str(busy),
-            beside=f"the empty route, {empty}",
-            result=f"{busy.rate / empty.rate:.0%} of its throughput",
-            target="no errors, p99 under 50 ms",
-            met=refits > 0 and busy.slowest_percent < 50 and not busy.errors,
-        ),
-        *crowded,
-        Row(
-            work=f"A backfill of all three monitors: {len(files)} vintages into an empty Postgres",
-            ours=f"{backfill.seconds:.0f} s, {backfill.megabytes:.0f} MB",
-            beside="",
-            result=f"{1000 * backfill.seconds / len(files):.0f} ms a vintage",
-            target="under 3 minutes",
-            met=backfill.seconds < 180,
+            beside=f"an idle worker, {ours.plain}",
+            result=f"{busy.rate / ours.plain.rate:.2f} times the rate",
+            target="no errors, p99 under 250 ms",
+            met=refits > 0 and busy.slowest_percent < 250 and not busy.errors,
         ),
     ]
 
 
-@contextlib.contextmanager
-def _serving(line: list[str], env: dict[str, str]) -> Iterator[str]:
-    """The address of a server that has an answer. The line takes the port last."""
-    port = commands.free_port()
-    with commands.watched([*line, str(port)], env):
-        commands.wait_for(f"http://127.0.0.1:{port}/v1/current")
-        yield f"http://127.0.0.1:{port}"
+def _rates(work: str, ours: Load, other: str, theirs: Load, target: float) -> Row:
+    return Row(
+        work=work,
+        ours=str(ours),
+        beside=f"{other}, {theirs}",
+        result=f"{ours.rate / theirs.rate:,.1f} times the rate",
+        target=f"{target} times, no errors",
+        met=ours.rate >= target * theirs.rate and not ours.errors,
+    )
 
 
-def _alone(env: dict[str, str]) -> list[Load]:
-    with (
-        _serving(turnpoint("serve", "--port"), env) as ours,
-        _serving([sys.executable, "-c", _EMPTY], env) as empty,
-        _serving([sys.executable, "-c", _UNCACHED, "serve", "--port"], env) as uncached,
-    ):
-        rounds = [
-            [load(f"{root}/v1/current") for root in (ours, empty, uncached)] for _ in range(3)
-        ]
-    return [sorted(loads, key=lambda each: each.rate)[1] for loads in zip(*rounds, strict=True)]
+def _delays(work: str, ours: Load, theirs: Load, milliseconds: int) -> Row:
+    return Row(
+        work=work,
+        ours=str(ours),
+        beside=f"the last release, {theirs}",
+        result=f"{ours.slowest_percent / theirs.slowest_percent:.2f} times the p99",
+        target=f"p99 under {milliseconds:,} ms, no errors",
+        met=ours.slowest_percent < milliseconds and not ours.errors,
+    )
 
 
-def _beside_crowds(env: dict[str, str]) -> list[Row]:
-    rows = []
-    with _serving(turnpoint("serve", "--port"), env) as root:
-        for what, addresses in _CROWDS.items():
-            with crowd(root, addresses, 2 * SECONDS + 2) as theirs:
-                time.sleep(1)
-                # One client that pauses is the harder case: it is never given the last answer.
-                current, ready = (
-                    load(root + path, pause=0.06) for path in ("/v1/current", "/readyz")
-                )
-            slowest = max(current.slowest_percent, ready.slowest_percent)
-            rows.append(
-                Row(
-                    work=f"One client of `/v1/current`, while sixty {what}",
-                    ours=str(current),
-                    beside=f"the sixty, {theirs[0]}",
-                    result=f"`/readyz` has p99 {ready.slowest_percent:.0f} ms",
-                    target="no errors, p99 under 250 ms",
-                    met=slowest < 250 and not current.errors + ready.errors,
-                )
-            )
-    return rows
+def _figures(env: Environment, months: list[str]) -> _Figures:
+    with commands.serving(env) as server, ThreadPoolExecutor(1) as pool:
+        server.poll()
+        for path in ("/", "/metrics"):  # between them they read every monitor's record
+            server.wait_for(path)
+        time.sleep(2)
+        megabytes, root = commands.resident(server.pid), server.root
+        plain = load(root, _CURRENT, 32)
+        page = load(root, ["/?as_of=MONTH"], 1, months=months)
+        varied = load(root, ["/v1/current?as_of=MONTH"], 16, months=months)
+        server.wait_for("/v1/current?as_of=2999-01")  # it follows what the last load left waiting
+        sixty = pool.submit(load, root, _MIXED, 60, months=months, seconds=3 * SECONDS)
+        time.sleep(1)
+        one = load(root, _CURRENT, 1, seconds=2 * SECONDS, pause=0.06)
+        return _Figures(megabytes, plain, varied, page, sixty.result(), one)
 
 
-def _during_refits(env: dict[str, str], arriving: list[Path], source: str) -> tuple[Load, int]:
-    port = commands.free_port()
-    root, headers = f"http://127.0.0.1:{port}/v1", {"Authorization": "Bearer token"}
-    with (
-        commands.watched(turnpoint("serve", "--port", port), env),
-        httpx.Client(headers=headers, trust_env=False) as client,
-    ):
-        commands.wait_for(f"{root}/current")
-        for file in arriving:
-            shutil.copy(file, source)
-        client.post(f"{root}/refits").raise_for_status()
-        commands.wait_for(f"{root}/runs?monitor=anchored", f'"vintage":"{arriving[0].stem}"')
-        before = len(client.get(f"{root}/runs").json()["items"])
-        busy = load(f"{root}/current")
-        return busy, len(client.get(f"{root}/runs").json()["items"]) - before
+def _during_refits(setting: Setting) -> tuple[Load, int]:
+    """A further monitor gives the worker a backfill to make, which keeps changing the record."""
+    (file := setting.folder() / "monitors.toml").write_text('[monitors.more]\nrecipe = "anchored"')
+    with commands.serving(
+        setting.backfills[0][0] | commands.settings(monitors_file=file)
+    ) as server:
+
+        def runs() -> int:
+            return len(server.client.get("/v1/runs?monitor=more").json()["items"])
+
+        server.wait_for("/v1/runs?monitor=more", '"live":false')
+        before = runs()
+        return load(server.root, _CURRENT, 32), runs() - before

@@ -2,26 +2,78 @@
 
 import shutil
 import sys
-import tempfile
 import time
-from pathlib import Path
-
-import httpx
 
 from benchmarks.report import Row
 from benchmarks.speed import commands
-from benchmarks.speed.commands import environment, turnpoint
+from benchmarks.speed.commands import turnpoint
+from benchmarks.speed.setting import Environment, Setting
+
+_TURNS = 2
+_FIRST = [("default", "anchored", "anchored"), ("recommended", "recommended", "coincident")]
+"""What a monitor is to the user, its name today, and its name in the last release."""
 
 
-def measure(data: Path) -> list[Row]:
-    with tempfile.TemporaryDirectory() as name:
-        source = Path(name, "source")
-        source.mkdir()
-        env = environment(database_url=f"sqlite:///{name}/db", source=source, admin_token="token")
-        rows = _service(data / "vintages", source, env | {"NUMBA_CACHE_DIR": f"{name}/compiled"})
-        python, *costs = commands.quickest(
-            [sys.executable, "-c", ""], turnpoint("--help"), turnpoint("status"), env=env, repeats=7
+def measure(setting: Setting) -> list[Row]:
+    return [*_first_answers(setting), *_in_use(setting)]
+
+
+def _first_answers(setting: Setting) -> list[Row]:
+    titles, *names = zip(*_FIRST, strict=True)
+    turns = [
+        [_first_start(setting, *each) for each in zip(setting.versions, names, strict=True)]
+        for _ in range(_TURNS)
+    ]
+    rows = []
+    for at, title in enumerate(titles):
+        ours, theirs = (min(turn[version][at] for turn in turns) for version in (0, 1))
+        rows.append(
+            Row(
+                work=f"From an empty database to the {title} monitor's first answer",
+                ours=f"{ours:.1f} s",
+                beside=f"the last release's `{names[1][at]}`, {theirs:.1f} s",
+                result=f"{ours / theirs:.2f} times as long",
+                target="half as long",
+                met=2 * ours <= theirs,
+            )
         )
+    return rows
+
+
+def _first_start(setting: Setting, version: Environment, monitors: tuple[str, ...]) -> list[float]:
+    """The seconds until each monitor answers, with no compiled code on disk."""
+    env = version | setting.new_installation(setting.files[-1:])
+    started, seconds = time.perf_counter(), []
+    with commands.serving(env | {"NUMBA_CACHE_DIR": str(setting.folder())}) as server:
+        for monitor in monitors:
+            server.wait_for(f"/v1/current?monitor={monitor}")
+            seconds.append(time.perf_counter() - started)
+    return seconds
+
+
+def _in_use(setting: Setting) -> list[Row]:
+    before, newest = setting.files[-2:]
+    env = setting.versions[0] | setting.new_installation([before])
+    with commands.serving(env | commands.settings(backfill=False)) as server:
+        server.poll()
+        shutil.copy(newest, env["TURNPOINT_SOURCE"])
+        started = time.perf_counter()
+        server.poll()
+        further = time.perf_counter() - started
+        fitted = {each["vintage"] for each in server.client.get("/v1/monitors").json()["items"]}
+    rows = [
+        Row(
+            work="A further vintage, until every monitor answers",
+            ours=f"{further:.1f} s",
+            beside="",
+            result="",
+            target="under 2 s",
+            met=further < 2 and fitted == {newest.stem},
+        )
+    ]
+    python, *costs = commands.quickest(
+        [sys.executable, "-c", ""], turnpoint("--help"), turnpoint("status"), env=env, repeats=5
+    )
     for command, cost, limit in zip(("--help", "status"), costs, (0.3, 1), strict=True):
         rows.append(
             Row(
@@ -31,41 +83,7 @@ def measure(data: Path) -> list[Row]:
                 result=f"{cost.seconds / python.seconds:.0f} times as long",
                 target=f"under {limit} s",
                 met=cost.seconds < limit,
+                is_for_users=command == "status",
             )
         )
     return rows
-
-
-def _service(vintages: Path, source: Path, env: dict[str, str]) -> list[Row]:
-    shutil.copy(vintages / "2026-02.csv", source)
-    port, started = commands.free_port(), time.perf_counter()
-    root = f"http://127.0.0.1:{port}/v1"
-    with commands.watched(turnpoint("serve", "--port", port), env) as (_, cost):
-        commands.wait_for(f"{root}/current")
-        first, megabytes = time.perf_counter() - started, cost.megabytes
-        commands.wait_for(f"{root}/current?monitor=paper")
-        both = time.perf_counter() - started
-        shutil.copy(vintages / "2026-03.csv", source)
-        with httpx.Client(headers={"Authorization": "Bearer token"}, trust_env=False) as client:
-            started = time.perf_counter()
-            client.post(f"{root}/refits").raise_for_status()
-        commands.wait_for(f"{root}/current?monitor=paper", '"vintage":"2026-03"')
-        further = time.perf_counter() - started
-    return [
-        Row(
-            work="From an empty database to the first answer, compiling included",
-            ours=f"{first:.1f} s, {megabytes:.0f} MB",
-            beside=f"until the last monitor answers too, {both:.1f} s",
-            result=f"{first / both:.0%} of that",
-            target="under 30 s and 500 MB",
-            met=first < 30 and megabytes < 500,
-        ),
-        Row(
-            work="A further vintage, from `POST /v1/refits` until all three monitors answer",
-            ours=f"{further:.2f} s",
-            beside="the first answer",
-            result=f"{further / first:.0%} of that",
-            target="under 2 s",
-            met=further < 2,
-        ),
-    ]

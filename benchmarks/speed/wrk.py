@@ -1,24 +1,23 @@
 """Putting a server on loopback under load from wrk, for a bounded time."""
 
-import contextlib
 import json
 import math
 import re
+import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 SECONDS = 4
 
-_VARYING = """
-addresses, n = {%s}, 0
+_SCRIPT = """
+addresses, months, n = {%s}, {%s}, 0
+math.randomseed(1)
 function request()
   n = n + 1
-  local turn = math.floor(n / #addresses)
-  local month = string.format("%%d-%%02d", 2000 + turn %% 25, 1 + math.floor(turn / 25) %% 12)
-  local address = addresses[1 + n %% #addresses]:gsub("MONTH", month):gsub("=N", "=" .. n)
-  return wrk.format("GET", address)
+  local month = months[math.random(#months)]
+  return wrk.format("GET", (addresses[1 + n %% #addresses]:gsub("MONTH", month)))
 end
 """
 
@@ -31,35 +30,31 @@ class Load:
     errors: int
 
     def __str__(self) -> str:
-        return f"{self.rate:,.0f} a second, p99 {self.slowest_percent:.0f} ms, {self.errors} errors"
+        rate = f"{self.rate:,.{0 if self.rate >= 10 else 1}f}"
+        errors = f", {self.errors} errors" if self.errors else ""
+        return f"{rate} a second, p99 {self.slowest_percent:,.0f} ms{errors}"
 
 
-def load(url: str, pause: float = 0.0) -> Load:
-    """From 32 connections that never rest, or from one that pauses between requests."""
-    script = f"function delay() return {1000 * pause:.0f} end" if pause else ""
-    with _running(url, 1 if pause else 32, SECONDS, script) as result:
-        pass
-    return result[0]
-
-
-def crowd(
-    root: str, addresses: list[str], seconds: int
-) -> contextlib.AbstractContextManager[list[Load]]:
-    """Sixty clients that go round the addresses. The list holds their load after the block."""
-    return _running(root, 60, seconds, _VARYING % ", ".join(map(json.dumps, addresses)))
-
-
-@contextlib.contextmanager
-def _running(url: str, clients: int, seconds: int, script: str) -> Iterator[list[Load]]:
-    result: list[Load] = []
+def load(
+    root: str,
+    addresses: Sequence[str],
+    clients: int,
+    *,
+    months: Sequence[str] = ("",),
+    seconds: int = SECONDS,
+    pause: float = 0.0,
+) -> Load:
+    """The clients go round the addresses. In each, MONTH stands for one of ``months`` at random."""
+    if not shutil.which("wrk"):
+        raise SystemExit("this benchmark needs wrk on the PATH")
+    script = _SCRIPT % tuple(", ".join(map(json.dumps, each)) for each in (addresses, months))
+    if pause:
+        script += f"function delay() return {1000 * pause:.0f} end"
     with tempfile.NamedTemporaryFile("w", suffix=".lua") as file:
         print(script, file=file, flush=True)
         # By default wrk leaves an answer that takes over 2 s out of its percentiles.
         options = ["-t1", f"-c{clients}", f"-d{seconds}s", "--timeout=30s", "--latency"]
-        line = ["wrk", *options, "-s", file.name, url]
-        with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
-            yield result
-            result.append(_read(process.communicate()[0]))
+        return _read(subprocess.check_output(["wrk", *options, "-s", file.name, root], text=True))
 
 
 def _read(report: str) -> Load:
