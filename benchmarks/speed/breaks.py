@@ -31,7 +31,7 @@ def measure(setting: Setting) -> list[Row]:
         )
     return [
         Row(
-            work="Break detection with cross-validation: 337 months x 102 series, 19 candidate dates",
+            work="Break detection with cross-validation: 337 months x 102 series, 19 dates",
             ours=f"{ours:.2f} s",
             beside=f"its {len(moments)} eigenproblems alone, {floor:.2f} s",
             result=f"{ours / floor:.1f} times as long",

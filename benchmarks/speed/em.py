@@ -1,4 +1,4 @@
-"""One Urga-Wang EM iteration: beside the last release and its matrix products, and as the panel grows."""
+"""One Urga-Wang EM iteration: beside the last release, and as the panel grows."""
 
 import json
 import multiprocessing

@@ -60,16 +60,16 @@ def _workbook(rows: Iterable[str], strings: str = "") -> bytes:
     """An empty workbook, with its sheet's rows and its shared strings written by hand."""
     empty, saved = io.BytesIO(), io.BytesIO()
     openpyxl.Workbook().save(empty)
-    link = b'<Relationship Id="s" Type="/sharedStrings" Target="strings.xml"/></Relationships>'
+    link = b'<Relationship Id="s" Type="/sharedStrings" Target="sharedStrings.xml"/>'
     with zipfile.ZipFile(empty) as source, zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as out:
         for name in source.namelist():
             content = source.read(name)
             if name.endswith("sheet1.xml"):
                 content = f"<worksheet><sheetData>{''.join(rows)}</sheetData></worksheet>".encode()
             elif name.endswith("workbook.xml.rels"):
-                content = content.replace(b"</Relationships>", link)
+                content = content.replace(b"</Relationships>", link + b"</Relationships>")
             out.writestr(name, content, compresslevel=1)
-        out.writestr("xl/strings.xml", f"<sst>{strings}</sst>", compresslevel=1)
+        out.writestr("xl/sharedStrings.xml", f"<sst>{strings}</sst>", compresslevel=1)
     return saved.getvalue()
 
 

@@ -1,23 +1,25 @@
-"""The costliest files within the size limit, each read or refused in a process of its own."""
+"""The costliest files within the size limit, each read or refused in a process of its own.
+
+`python -m benchmarks.speed.uploads [NAME ...]` lists them one by one.
+"""
 
 import json
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 from benchmarks.report import Row
 from benchmarks.speed.commands import environment
 from benchmarks.speed.large_files import FILES
+from benchmarks.speed.setting import Setting
 from turnpoint.sources.limits import MAX_FILE_BYTES
-
-TARGET_SECONDS = 5.0
-TARGET_MEGABYTES = 300.0
 
 # The peak is read from /proc, since getrusage would report the parent's if that was higher.
 _READ = """
-import json, re, sys, time
+import json, os, re, resource, sys
 from pathlib import Path
 from turnpoint.errors import InputError
 from turnpoint.files.chronology import read_chronology
@@ -29,40 +31,36 @@ try:
 except InputError as error:
     outcome = "refused" + str(error).removeprefix("file")
 peak = int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]) / 1024
-print(json.dumps([time.process_time(), peak, outcome]))
+peak += resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+print(json.dumps([sum(os.times()[:4]), peak, outcome]))
 """
 
 
-def measure(data: Path) -> list[Row]:
-    costs = {name: cost(name) for name in FILES}
-    plain = costs["plain"]
-    slowest = max(costs, key=lambda name: costs[name][0])
-    largest = max(costs, key=lambda name: costs[name][1])
-    seconds, megabytes = costs[slowest][0], costs[largest][1]
-    target = f"under {TARGET_SECONDS:.0f} s and {TARGET_MEGABYTES:.0f} MB"
-    n_read = sum(outcome.startswith("read") for *_, outcome in costs.values())
+def measure(setting: Setting) -> list[Row]:
+    workbooks = [name for name in FILES if name.startswith("workbook")]
+    texts = [name for name in FILES if name not in workbooks]
     return [
-        Row(
-            work="Reading a plain CSV file of 16 MB, start-up included",
-            ours=f"{plain[0]:.1f} s of CPU, {plain[1]:.0f} MB",
-            beside="",
-            result=plain[2],
-            target=target,
-            met=plain[2].startswith("read")
-            and plain[0] < TARGET_SECONDS
-            and plain[1] < TARGET_MEGABYTES,
-        ),
-        Row(
-            work=f"The worst of {len(costs)} files made to be costly, start-up included",
-            ours=f"{seconds:.1f} s of CPU ({slowest}), {megabytes:.0f} MB ({largest})",
-            beside="",
-            result=f"{n_read} read, {len(costs) - n_read} refused",
-            target=target,
-            met=seconds < TARGET_SECONDS and megabytes < TARGET_MEGABYTES,
-        ),
+        _worst("Reading a plain CSV file of 16 MB", ["plain"], 5, 300),
+        _worst(f"The worst of {len(texts)} text files made to be costly", texts, 5, 300),
+        # An upload's check is ended after a minute, and the workbook's own process is held to 1 GB.
+        _worst(f"The worst of {len(workbooks)} workbooks made to be costly", workbooks, 30, 1500),
     ]
 
 
+def _worst(work: str, names: list[str], most_seconds: int, most_megabytes: int) -> Row:
+    times, sizes, outcomes = zip(*map(cost, names), strict=True)
+    n_read = sum(outcome.startswith("read") for outcome in outcomes)
+    return Row(
+        work=work,
+        ours=f"{max(times):.1f} s of CPU, {max(sizes):.0f} MB",
+        beside="",
+        result=f"{n_read} read, {len(names) - n_read} refused" if names[1:] else outcomes[0],
+        target=f"under {most_seconds} s and {most_megabytes} MB",
+        met=n_read > 0 and max(times) < most_seconds and max(sizes) < most_megabytes,
+    )
+
+
+@cache
 def cost(name: str) -> tuple[float, float, str]:
     """CPU seconds, peak megabytes, and what became of the file."""
     content = FILES[name]()
