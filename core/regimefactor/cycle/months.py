@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import lru_cache
 
 MONTH_PATTERN = r"^[12][0-9]{3}-(0[1-9]|1[0-2])$"
 
@@ -32,5 +33,6 @@ def span(first: str, last: str) -> list[str]:
     return [shift(first, step) for step in range(between(first, last) + 1)]
 
 
+@lru_cache(maxsize=4096)
 def _count(month: str) -> int:
     return int(month[:4]) * 12 + int(month[5:7]) - 1

@@ -44,7 +44,7 @@ def feed(
         return theirs and vintage <= (as_of or vintage)
 
     if monitor:
-        installation.monitor(monitor)
+        monitor = installation.monitor(monitor).name
     with installation.database.reading() as connection:
         found = list(islice(filter(wanted, events.after(connection, after, kinds)), limit + 1))
     items = [EventInfo(cursor=e.id, id=e.message_id, **e.body()) for e in found[:limit]]

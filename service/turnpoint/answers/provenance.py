@@ -14,6 +14,7 @@ from turnpoint.monitors.monitor import Monitor
 from turnpoint.monitors.recipes import RECIPES
 from turnpoint.record.arrival import Arrival, counting
 from turnpoint.record.reading import Basis
+from turnpoint.record.run import RunEntry
 from turnpoint.store import arrivals, readings, runs
 
 
@@ -158,8 +159,7 @@ def monitors(installation: Installation, as_of: str | None = None) -> Monitors:
 def _monitor(installation: Installation, monitor: Monitor, as_of: str | None) -> MonitorInfo:
     chronology = installation.chronology(monitor)
     known = chronology.known_in(as_of) if as_of else chronology
-    with installation.database.reading() as connection:
-        good = runs.standing(connection, monitor.name, as_of)
+    good = _up_to(as_of, installation.database.kept(runs.standing, monitor.name))
     return MonitorInfo(
         **monitor.settings(),
         name=monitor.name,
@@ -174,8 +174,8 @@ def _monitor(installation: Installation, monitor: Monitor, as_of: str | None) ->
 def vintage_list(
     installation: Installation, as_of: str | None = None, after: int = 0, limit: int | None = None
 ) -> Vintages:
-    with installation.database.reading() as connection:
-        files = arrivals.listing(connection, as_of)
+    received = installation.database.kept(arrivals.listing)
+    files = [file for file in received if file.label <= (as_of or file.label)]
     counted = {file.id for file in counting(files).values()}
     page, cursor = _page([file.id for file in files], after, limit)
     items = [vintage_info(file, counts=file.id in counted) for file in files[page]]
@@ -193,13 +193,22 @@ def run_list(
     after: int = 0,
     limit: int | None = None,
 ) -> Runs:
-    with installation.database.reading() as connection:
-        entries = runs.listing(connection, monitor, as_of)
-    if monitor and not entries:  # a monitor that has been removed keeps its runs
-        installation.monitor(monitor)
+    entries = installation.database.kept(runs.listing)
+    if monitor:
+        try:
+            monitor = installation.monitor(monitor).name
+        except NotFoundError:  # a monitor that has been removed keeps its runs
+            if all(entry.monitor != monitor for entry in entries):
+                raise
+        entries = [entry for entry in entries if entry.monitor == monitor]
+    entries = _up_to(as_of, entries)
     page, cursor = _page([entry.id for entry in entries], after, limit)
     items = [RunInfo.model_validate(entry) for entry in entries[page]]
     return Runs(simulated=installation.simulated, items=items, next_cursor=cursor)
+
+
+def _up_to(as_of: str | None, entries: list[RunEntry]) -> list[RunEntry]:
+    return [entry for entry in entries if entry.vintage <= (as_of or entry.vintage)]
 
 
 def _page(ids: Sequence[int], after: int, limit: int | None) -> tuple[slice, int | None]:

@@ -10,7 +10,11 @@ from turnpoint.store.tables import LARGEST_ID
 
 MonitorName = Annotated[
     str | None,
-    Query(pattern=NAME_PATTERN, description="A monitor's name.", examples=["anchored"]),
+    Query(
+        pattern=NAME_PATTERN,
+        description="A monitor's name, or `recommended`.",
+        examples=["anchored"],
+    ),
 ]
 AsOf = Annotated[
     str | None,

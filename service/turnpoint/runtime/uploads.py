@@ -80,6 +80,8 @@ def _verdict(
             return requests.upload(database, announcer, content, name, label)
     except (TurnpointError, SQLAlchemyError) as error:
         return error
+    except ChildProcessError as error:  # the process that reads a workbook was killed
+        return TurnpointError(f"the check of {name} was not finished: {error}")
     except Exception as error:
         log.exception("The check of an upload broke unexpectedly")
         return RuntimeError(f"the check of an upload raised {type(error).__name__}")
