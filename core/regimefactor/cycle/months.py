@@ -5,11 +5,12 @@ from datetime import date
 from functools import lru_cache
 
 MONTH_PATTERN = r"^[12][0-9]{3}-(0[1-9]|1[0-2])$"
+_MONTH = re.compile(MONTH_PATTERN)
 
 
 def checked_month(month: object) -> str:
     """The text of a string or monthly Period, or a ValueError."""
-    if not re.fullmatch(MONTH_PATTERN, str(month)):
+    if not _MONTH.fullmatch(str(month)):
         raise ValueError(f"{str(month)!r} is not a month: write YYYY-MM, as in 2020-03")
     return str(month)
 

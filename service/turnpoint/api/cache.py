@@ -17,6 +17,7 @@ from turnpoint.api.problems import problem
 from turnpoint.api.replies import Reply
 from turnpoint.api.work_queue import NoAnswerError, WorkQueue
 from turnpoint.installation import Installation
+from turnpoint.monitors.definitions import RECOMMENDED
 
 _KEEP_SECONDS = 10.0  # the page shows health, which can change while the record does not
 _MOST_BYTES = 4 * 2**20
@@ -85,7 +86,8 @@ class AnswerCache:
         self._checks: WorkQueue[_Inputs | None] = WorkQueue()
         # A plain address names at most a monitor. There are few, and each has its own queue. The
         # others are countless, and share one queue and one memory, so they delay only each other.
-        self._plain_queries = {b"", *(f"monitor={name}".encode() for name in installation.monitors)}
+        names = [*installation.monitors, RECOMMENDED]
+        self._plain_queries = {b"", *(f"monitor={name}".encode() for name in names)}
         self._queues: defaultdict[_Address | None, WorkQueue[Reply]] = defaultdict(WorkQueue)
         self._plain, self._varied = _KeptReplies(), _KeptReplies()
         self._waiting: Counter[str] = Counter()

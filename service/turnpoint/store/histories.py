@@ -1,6 +1,7 @@
 """A monitor's history as it is stored: its readings, its live calls and the state before them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from sqlalchemy import Connection, delete, insert, select, update
 
@@ -22,6 +23,13 @@ class StoredHistory:
 
     def as_of(self, vintage: str | None) -> History:
         """What the vintages up to this one show, or all of them."""
+        return self._up_to(vintage) if vintage else self._whole
+
+    @cached_property
+    def _whole(self) -> History:
+        return self._up_to(None)
+
+    def _up_to(self, vintage: str | None) -> History:
         counting = one_per_month(r for r in self.readings if r.vintage <= (vintage or "9"))
         live = {reading.month: reading for reading in counting if reading.basis == "live"}
         live_calls = []
