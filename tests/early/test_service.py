@@ -12,6 +12,7 @@ from tests.support.webhooks import deliver, let_pass, subscribe
 from tests.support.world import with_last_growth
 from turnpoint.alerts.formats import render
 from turnpoint.early.live import look
+from turnpoint.early.warnings import settle
 from turnpoint.runtime.release_hours import wait_after
 from turnpoint.sources.fred_api.definitions import JOBS, PRODUCTION
 
@@ -70,8 +71,9 @@ def test_those_who_were_warned_hear_when_the_vintage_does_not_confirm_it(fred, w
         look(world.installation)
         subscribe(world, late.url, events=["early.warning"])
         world.put("2020-04.csv", with_last_growth("2020-04", 0.002))
-        world.poll()
-        world.poll()
+        for _ in range(2):
+            world.poll()
+            settle(world.installation)
         deliver(world)
     assert [payload["type"] for payload in warned.payloads] == list(EARLY[1:])
     assert (plain.payloads, late.payloads) == ([], [])
@@ -125,6 +127,7 @@ def test_in_a_shutdown_it_fills_in_the_month_that_the_vintage_left_nearly_empty(
     early = operator_client(waiting).get("/v1/early").json()
     assert (early["month"], early["coverage"]["observed"]) == ("2020-03", 27)
     waiting.poll()
+    settle(waiting.installation)
     assert kinds(waiting) == [(EARLY[0], "2020-03"), (EARLY[1], "2020-03")]
 
 

@@ -5,9 +5,11 @@ import logging
 import traceback
 from datetime import UTC, datetime
 from itertools import pairwise
+from types import SimpleNamespace
 
 import httpx
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.support.fred_api import (
@@ -21,7 +23,8 @@ from tests.support.fred_api import (
 from tests.support.loopback import Reply
 from turnpoint import clock
 from turnpoint.errors import InputError, SourceError
-from turnpoint.sources.fred_api.client import MAX_PAGES, FredApi
+from turnpoint.sources.fred_api import client
+from turnpoint.sources.fred_api.client import GAP_SECONDS, MAX_PAGES, FredApi
 from turnpoint.sources.fred_api.failures import (
     BadKeyError,
     QuotaError,
@@ -33,7 +36,8 @@ LEVELS = invented_levels()
 
 
 @pytest.fixture
-def fred():
+def fred(monkeypatch):
+    monkeypatch.setattr(client, "GAP_SECONDS", 0)
     with FakeFred() as server:
         server.publish(LEVELS, ["PAYEMS"])
         yield server
@@ -49,22 +53,21 @@ def test_a_stamp_and_a_history_with_blanks(fred):
     frame.iloc[[0, 1, 50]] = np.nan
     fred.publish(frame, ["UNRATE"])
     api = fred.client()
-    history = api.history("UNRATE", api.stamp("UNRATE"))
-    assert (history["first_month"], history["stamp"]) == ("2005-03", "2020-04-05 07:45:02-05")
-    assert history["values"] == [None if np.isnan(x) else x for x in frame["UNRATE"].iloc[2:]]
-    assert json.loads(json.dumps(history, allow_nan=False)) == history
+    assert api.stamp("UNRATE") == "2020-04-05 07:45:02-05"
+    expected = frame["UNRATE"].iloc[2:].rename(None)
+    pd.testing.assert_series_equal(api.observations("UNRATE"), expected, check_exact=True)
     assert fred.requests[0].headers["user-agent"] == "turnpoint-tests"
 
 
 def test_pages_are_joined_and_bounded(fred):
-    whole = fred.client().history("PAYEMS")
+    whole = fred.client().observations("PAYEMS")
     fred.take_asked()
     fred.page_size = 50
-    assert fred.client().history("PAYEMS") == whole
+    assert fred.client().observations("PAYEMS").equals(whole)
     assert len(fred.take_asked()) == 4
     fred.page_size = 1
     with pytest.raises(UnreachableError, match="pages"):
-        fred.client().history("PAYEMS")
+        fred.client().observations("PAYEMS")
     assert len(fred.asked) == MAX_PAGES
 
 
@@ -106,14 +109,15 @@ def test_out_of_quota_says_how_long_to_wait(fred, monkeypatch, header, seconds):
 def test_faults_name_their_cause(fred, reply, words):
     fred.outage = reply
     with pytest.raises(UnreachableError, match=words):
-        fred.client().history("PAYEMS")
+        fred.client().observations("PAYEMS")
 
 
 @pytest.mark.parametrize("fault", ["stall", "stall-body", "trickle", "trickle-headers"])
-def test_a_slow_reply_is_cut_off(fred, fault):
+def test_a_slow_reply_is_cut_off(fred, fault, monkeypatch):
+    monkeypatch.setattr(client, "REQUEST_SECONDS", 0.1)
     fred.outage = Reply(body=b"{}", fault=fault)
     with pytest.raises(UnreachableError, match=r"within 0\.1 s"):
-        fred.client(request_seconds=0.1).stamp("PAYEMS")
+        fred.client().stamp("PAYEMS")
 
 
 @pytest.mark.parametrize(
@@ -122,19 +126,22 @@ def test_a_slow_reply_is_cut_off(fred, fault):
 def test_a_series_without_monthly_values_counts_as_unknown(fred, reply):
     fred.outage = reply
     with pytest.raises(UnknownSeriesError):
-        fred.client().history("PAYEMS")
+        fred.client().observations("PAYEMS")
 
 
-def test_the_pace_is_inside_the_limit_and_a_look_has_a_deadline(fred):
+def test_the_pace_is_inside_the_limit_and_a_look_has_a_deadline(fred, monkeypatch):
     pauses, sent = [], []
-    api = fred.client(pause=pauses.append, timer=lambda: sum(pauses), look_seconds=30)
+    monkeypatch.setattr(client, "GAP_SECONDS", GAP_SECONDS)
+    monkeypatch.setattr(
+        client, "time", SimpleNamespace(sleep=pauses.append, monotonic=lambda: sum(pauses))
+    )
     for _ in range(3):
-        api.begin_look()
+        api = fred.client()
         api.stamp("PAYEMS")
         sent.append(sum(pauses))
     assert all(later - earlier > 0.5 for earlier, later in pairwise(sent))
-    pauses.append(30)
-    with pytest.raises(UnreachableError, match="look did not finish within 30 s"):
+    pauses.append(300)
+    with pytest.raises(UnreachableError, match="look did not finish within 300 s"):
         api.stamp("PAYEMS")
     assert len(fred.asked) == 3
 
@@ -147,7 +154,7 @@ def test_a_redirect_is_not_followed(fred):
         assert other.requests == []
 
 
-@pytest.mark.parametrize("method", ["stamp", "history"])
+@pytest.mark.parametrize("method", ["stamp", "observations"])
 @pytest.mark.parametrize(
     "reply",
     [
@@ -208,4 +215,4 @@ def test_the_recorded_replies_are_understood(fred, real_data):
     assert fred.client().stamp("GDP") == "2024-10-30 07:54:01-05"
     fred.outage = Reply(body=(real_data / "fred" / "observations.json").read_bytes())
     with pytest.raises(UnknownSeriesError, match="monthly"):  # the recorded series is quarterly
-        fred.client().history("GDP")
+        fred.client().observations("GDP")

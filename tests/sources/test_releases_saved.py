@@ -6,14 +6,12 @@ import pytest
 
 from tests.support.fred_api import as_vintage, invented_levels
 from tests.support.site import zipped
-from turnpoint.early.left_out import Cause
 from turnpoint.early.saved import read_saved
 from turnpoint.early.splice import splice
 from turnpoint.errors import InputError, TooLargeError
 from turnpoint.files.tables import read_vintage
 from turnpoint.sources import limits
 from turnpoint.sources.fred_api.definitions import SERIES
-from turnpoint.sources.fred_api.history import as_frame
 
 LEVELS = invented_levels()[["PAYEMS", "UNRATE", "INDPRO"]]
 PAYEMS = LEVELS[["PAYEMS"]]
@@ -29,7 +27,7 @@ def save(folder, data, name="fredgraph.csv"):
 
 
 def assert_holds(path, expected):
-    pd.testing.assert_frame_equal(as_frame(read_saved(path).series.values()), expected)
+    pd.testing.assert_frame_equal(read_saved(path)[0], expected, check_names=False)
 
 
 @pytest.mark.parametrize(("dates", "blank"), [("observation_date", ""), ("DATE", ".")])
@@ -57,8 +55,8 @@ def test_a_zip_with_a_file_for_each_frequency(tmp_path, name):
     members = {"README.txt": "Notes", "monthly.csv": graph(LEVELS), "quarterly.csv": quarterly}
     path = save(tmp_path, zipped(members | {"__MACOSX/._monthly.csv": b"\0"}), name)
     assert_holds(path, LEVELS)
-    [fault] = read_saved(path).left_out
-    assert (fault.series, fault.cause) == ("CUMFNS", Cause.NOT_MONTHLY)
+    [(name, why)] = read_saved(path)[1].items()
+    assert (name, "does not have monthly dates" in why) == ("CUMFNS", True)
 
 
 def test_a_folder_gives_the_freshest_copy_of_each_series_and_joins_none(tmp_path):
@@ -72,16 +70,24 @@ def test_a_folder_gives_the_freshest_copy_of_each_series_and_joins_none(tmp_path
         read_saved(tmp_path)
 
 
-def test_a_transformed_series_is_left_out_beside_sound_ones(tmp_path):
-    saved = read_saved(save(tmp_path, graph(LEVELS.rename(columns={"UNRATE": "UNRATE_CHG"}))))
-    assert list(saved.series) == ["PAYEMS", "INDPRO"]
-    assert [(f.series, f.cause) for f in saved.left_out] == [("UNRATE", Cause.NOT_LEVELS)]
+@pytest.mark.parametrize("name", ["UNRATE_CHG", "UNRATE_CHG_20200403", "UNRATE_20200403_CHG"])
+def test_a_transformed_series_is_left_out_beside_sound_ones(tmp_path, name):
+    fresh, unusable = read_saved(save(tmp_path, graph(LEVELS.rename(columns={"UNRATE": name}))))
+    assert (list(fresh), list(unusable)) == (["PAYEMS", "INDPRO"], ["UNRATE"])
+    assert "is transformed" in unusable["UNRATE"]
+
+
+def test_of_alfreds_vintages_of_a_series_the_newest_is_taken(tmp_path):
+    days = {"20200320": 2 * PAYEMS, "20200403": PAYEMS, "20200306": 3 * PAYEMS.iloc[:-1]}
+    frame = pd.concat([each.add_suffix(f"_{day}") for day, each in days.items()], axis=1)
+    assert_holds(save(tmp_path, graph(frame)), PAYEMS)
 
 
 def test_a_graph_of_a_few_years_replaces_nothing(tmp_path):
-    saved = read_saved(save(tmp_path, graph(PAYEMS.iloc[-60:])))
-    spliced = splice(as_vintage(LEVELS.iloc[:-1]), as_frame(saved.series.values()), "2020-04")
-    assert (spliced.replaced, [f.cause for f in spliced.left_out]) == ((), [Cause.CUT])
+    fresh, _ = read_saved(save(tmp_path, graph(PAYEMS.iloc[-60:])))
+    spliced = splice(as_vintage(LEVELS.iloc[:-1]), fresh, "2020-04")
+    assert (spliced.replaced, list(spliced.left_out)) == ([], ["PAYEMS"])
+    assert "download its whole range" in spliced.left_out["PAYEMS"]
 
 
 @pytest.mark.parametrize(

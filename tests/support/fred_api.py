@@ -3,7 +3,7 @@
 with FakeFred() as fred:
     fred.publish(february)  # a Vintage, or a frame on monthly periods
     fred.publish(march, JOBS.series)
-    refresh(fred.client(), {}, {}, "2020-03")
+    fred.client().observations("PAYEMS")
 """
 
 import json
@@ -74,8 +74,7 @@ class FakeFred(LoopbackServer):
         self._stamps = {}
 
     def client(self, **options):
-        """A client that does not pause."""
-        return FredApi(self.url, self.key, "turnpoint-tests", **{"pause": lambda _: None} | options)
+        return FredApi(self.url, self.key, "turnpoint-tests", **options)
 
     def publish(self, source, series=SERIES, *, stamps=True, values=True):
         """Serve those of `series` that the source has, each up to its last value.

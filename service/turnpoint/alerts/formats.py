@@ -10,6 +10,7 @@ from typing import Any
 
 from turnpoint.alerts.wording import lines_for
 from turnpoint.errors import InputError
+from turnpoint.sources.fred_api.definitions import NOTICE
 
 DISCORD_CHARACTERS = 2000
 SLACK_CHARACTERS = 4000
@@ -27,7 +28,12 @@ def render(kind: str, event: Mapping[str, Any]) -> Payload:
         return dict(event)
     if kind not in _CHATS:
         raise InputError(f"a webhook's kind must be one of {', '.join(KINDS)}")
-    return _CHATS[kind]([_LIVE_MARK.sub("\\g<0>\u200b", line) for line in lines_for(event)])
+    return _CHATS[kind](_escaped(lines_for(event), _LIVE_MARK, "\\g<0>\u200b"))
+
+
+def _escaped(lines: list[str], marks: re.Pattern[str], by: str) -> list[str]:
+    """FRED's notice is our own text, and its link to the terms must work."""
+    return [line if line == NOTICE else marks.sub(by, line) for line in lines]
 
 
 def _slack(lines: list[str]) -> Payload:
@@ -36,7 +42,7 @@ def _slack(lines: list[str]) -> Payload:
 
 
 def _discord(lines: list[str]) -> Payload:
-    headline, *rest = (_DISCORD_MARKUP.sub(r"\\\g<0>", line) for line in lines)
+    headline, *rest = _escaped(lines, _DISCORD_MARKUP, r"\\\g<0>")
     content = _fit([f"**{headline}**", *rest], DISCORD_CHARACTERS)
     return {"content": content, "allowed_mentions": {"parse": []}}
 

@@ -1,7 +1,6 @@
 """Replaying early readings: each vintage, with some series taken from the one after it."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 
 from regimefactor.cycle.chronology import Chronology
@@ -9,16 +8,15 @@ from regimefactor.cycle.months import shift
 from regimefactor.errors import EstimationError, PanelError
 from regimefactor.panel.validate import listed
 from turnpoint.backtest.vintages import Backtest
-from turnpoint.early.fits import require_releases
+from turnpoint.early.fits import fit_early, require_releases
 from turnpoint.early.splice import splice
 from turnpoint.errors import InputError
 from turnpoint.files.tables import Vintage
-from turnpoint.monitors.fitting import fit_through
 from turnpoint.monitors.monitor import Monitor
-from turnpoint.pipeline.batches import Accepted, in_stretches
+from turnpoint.pipeline.batches import Accepted, in_batches
+from turnpoint.pipeline.candidates import by_label
 from turnpoint.pipeline.fits import as_reading
 from turnpoint.pipeline.progress import Progress, silent
-from turnpoint.pipeline.screening import by_label
 from turnpoint.record.reading import Reading
 from turnpoint.sources.base import Offer
 from turnpoint.sources.fred_api.definitions import RELEASES, Release
@@ -42,7 +40,7 @@ def early_backtest(
     result = Backtest()
 
     work = partial(_pairs, monitor, chronology, releases)
-    with in_stretches(labels, monitor.economy, work, result.warnings, jobs, len(labels)) as found:
+    with in_batches(labels, monitor.economy, work, result.warnings, jobs, len(labels)) as found:
         for done, each in enumerate(found, start=1):
             progress(f"replaying {day} day for {monitor.name}", done, max(done, len(labels) - 1))
             if isinstance(each, str):
@@ -63,9 +61,9 @@ def _pairs(
     monitor: Monitor,
     chronology: Chronology,
     releases: Sequence[Release],
-    stretch: Iterable[Accepted],
+    batch: Iterable[Accepted],
 ) -> Iterator[Reading | str]:
-    for each in stretch:
+    for each in batch:
         # A later vintage would bring revisions that had not been made by then.
         if each.previous and each.vintage.label == shift(each.previous.label, 1):
             yield _replay(monitor, chronology, each.previous, each.vintage, releases)
@@ -81,11 +79,9 @@ def _replay(
     releases: Sequence[Release],
 ) -> Reading | str:
     """The early reading for the month of the vintage's label, or why there is none."""
-    spliced = splice(vintage, following.frame, following.label, releases).vintage
+    spliced = splice(vintage, following.frame, following.label, releases)
     try:
-        (found,) = fit_through(
-            monitor, chronology, replace(spliced, label=following.label), [vintage.label]
-        )
+        (found,) = fit_early(monitor, chronology, spliced, [vintage.label], explain=False)
     except (PanelError, EstimationError) as error:
         return f"{vintage.label} could not be fitted: {error}"
     return as_reading(found, monitor, vintage.label, "vintage")

@@ -1,8 +1,7 @@
 """How much of each release is out, for the months that the vintage has not covered."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 
 import numpy as np
 import pandas as pd
@@ -14,66 +13,45 @@ from turnpoint.sources.fred_api.definitions import Release
 MISSED_MONTHS = 2
 
 
-class State(StrEnum):
-    ABSENT = "absent"
-    HALF = "half"
-    WHOLE = "whole"
-
-
 @dataclass(frozen=True)
-class Appearance:
-    """One release in one month. Each of its series is in exactly one of the four groups."""
+class ReleasedMonth:
+    """A month for which at least one series of a release has a value."""
 
     release: str
     month: str
-    present: tuple[str, ...]  # has a value
-    awaited: tuple[str, ...]  # may still get one: it is late, stale or not fetched yet
-    blank: tuple[str, ...]  # passed over for good, since a later month has a value
-    excluded: tuple[str, ...]  # not in the vintage, at odds with it, or discontinued
-
-    @property
-    def state(self) -> State:
-        """Whole once something is out and nothing is awaited."""
-        if not self.present:
-            return State.ABSENT
-        return State.HALF if self.awaited else State.WHOLE
+    gained: list[str]
+    """The series whose value the vintage lacks."""
+    awaited: list[str]
+    """The series that may still get a value. One that has a later value has skipped the month."""
 
 
-def appearances(
+def released_months(
     vintage: pd.DataFrame,
     spliced: pd.DataFrame,
     releases: Sequence[Release],
     refused: Collection[str],
-) -> tuple[Appearance, ...]:
+) -> Iterator[ReleasedMonth]:
     """Each release in each new month of ``spliced``, oldest month first.
 
     A month is new if it is past the last in which the vintage has most of some release's series.
     So the rows that a shutdown left nearly empty are new, as are the rows added.
     """
-    column = {name.upper(): j for j, name in enumerate(vintage.columns.tolist())}
+    names = [name.upper() for name in vintage.columns.tolist()]
     had, has = ~np.isnan(vintage.to_numpy(float)), ~np.isnan(spliced.to_numpy(float))
     last = np.where(has.any(axis=0), len(has) - 1 - has[::-1].argmax(axis=0), -1)
-    edges = [_edge(had[:, [column[n] for n in r.series if n in column]]) for r in releases]
-    found = []
-    for row in range(min(edges, default=len(had) - 1) + 1, len(has)):
-        for release, edge in zip(releases, edges, strict=True):
-            present, awaited, blank, excluded = [], [], [], []
-            for name in release.series:
-                j = column.get(name)
-                if j is not None and has[row, j]:
-                    present.append(name)
-                elif j is None or name in refused or last[j] <= edge - MISSED_MONTHS:
-                    excluded.append(name)
-                elif last[j] > row:
-                    blank.append(name)
-                else:
-                    awaited.append(name)
-            groups = map(tuple, (present, awaited, blank, excluded))
-            found.append(Appearance(release.name, str(spliced.index[row]), *groups))
-    return tuple(found)
+    columns = [[names.index(n) for n in release.series if n in names] for release in releases]
+    covered = [_last_covered(had[:, own]) for own in columns]
+    for row in range(min(covered) + 1, len(has)):
+        for release, own, edge in zip(releases, columns, covered, strict=True):
+            if has[row, own].any():
+                gained = [j for j in own if has[row, j] and not (row < len(had) and had[row, j])]
+                late = [names[j] for j in own if edge - MISSED_MONTHS < last[j] < row]
+                awaited = [name for name in late if name not in refused]
+                month = str(spliced.index[row])
+                yield ReleasedMonth(release.name, month, [names[j] for j in gained], awaited)
 
 
-def _edge(seen: Bools) -> int:
-    """The last row that has most of the series; the last of all if none has."""
+def _last_covered(seen: Bools) -> int:
+    """The last row that has most of the series, or the very last if none has."""
     rows = np.flatnonzero(2 * seen.sum(axis=1) > seen.shape[1])
     return int(rows[-1]) if rows.size else len(seen) - 1

@@ -1,89 +1,73 @@
 """The releases' series from what FRED's site saves: CSV, .xlsx, a zip, or a folder of them."""
 
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from pathlib import Path, PurePath, PurePosixPath
 
 import pandas as pd
 
-from turnpoint.early.left_out import Cause, LeftOut
+from turnpoint.early.splice import checksum
 from turnpoint.errors import InputError
 from turnpoint.files.tables import read_table
 from turnpoint.sources import limits
 from turnpoint.sources.fred_api.definitions import SERIES
-from turnpoint.sources.fred_api.history import History, history_of, last_month
 
 MAX_FILES = 200  # in a folder, or in a zip
 
 _TABLES = (".csv", ".xlsx", ".xls")
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError)
 
+# FRED appends other units to a name, as in PAYEMS_PCH, and ALFRED the day of its vintage.
+_COLUMN = re.compile(r"(?P<name>[^_]*)(?P<units>_.*?)??(?:_(?P<day>\d{8}))?", re.DOTALL)
+
 _File = tuple[str, bytes]
+_Copy = tuple[pd.Series, str, str]  # the values, ALFRED's day if any, and the file's name
 
 
-@dataclass(frozen=True)
-class Saved:
-    """The series found. Whether each reaches back far enough is for ``splice`` to say."""
-
-    series: dict[str, History]
-    left_out: tuple[LeftOut, ...]
-
-
-def read_saved(path: Path) -> Saved:
-    """Read a file or a folder, or raise InputError if none of the series can be had from it.
-
-    Series of no release are ignored. Of two copies of a series, the one that ends later is taken,
-    or else the longer: they are never joined.
-    """
-    copies: dict[str, list[tuple[History, str]]] = {}
-    faults: dict[str, LeftOut] = {}
-    for name, data in _files(path):
-        for found in _series(read_table(data, name).frame, name):
-            if isinstance(found, LeftOut):
-                faults[found.series] = found
+def read_saved(path: Path) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The releases' series in a file or a folder, and the reason for each that is unusable."""
+    copies: dict[str, list[_Copy]] = {}
+    faults: dict[str, str] = {}
+    for file, data in _files(path):
+        frame = read_table(data, file).frame
+        is_monthly = isinstance(frame.index, pd.PeriodIndex) and frame.index.freqstr == "M"
+        for column in frame.columns.tolist():
+            parts = _COLUMN.fullmatch(column.upper())
+            if not parts or (name := parts["name"]) not in SERIES:
+                continue
+            if parts["units"]:
+                faults[name] = f"is transformed in {file} ({column}); download it in its own units"
+            elif not is_monthly:
+                faults[name] = f"does not have monthly dates in {file}; download it as Monthly"
+            elif not frame[column].count():
+                faults[name] = f"has no values in {file}"
             else:
-                copies.setdefault(found["id"], []).append((found, name))
-    series = {name: _freshest(copies[name]) for name in SERIES if name in copies}
-    left_out = tuple(fault for name, fault in faults.items() if name not in series)
-    if not series:
-        why = "; ".join(map(str, left_out[:3])) or "columns must be named as on FRED, like PAYEMS"
+                copies.setdefault(name, []).append((frame[column], parts["day"] or "", file))
+    if not copies:
+        why = "; ".join(f"{name} {fault}" for name, fault in list(faults.items())[:3])
+        why = why or "columns must be named as on FRED, like PAYEMS"
         raise InputError(f"{path} has no usable series of the jobs or production release: {why}")
-    return Saved(series, left_out)
+    series = {name: _freshest(name, copies[name]) for name in SERIES if name in copies}
+    return pd.DataFrame(series), {name: why for name, why in faults.items() if name not in series}
 
 
-def _series(frame: pd.DataFrame, file: str) -> Iterator[History | LeftOut]:
-    is_monthly = isinstance(frame.index, pd.PeriodIndex) and frame.index.freqstr == "M"
-    for column in frame.columns.tolist():
-        # FRED appends other units to the name, as in PAYEMS_PCH.
-        name, _, units = column.upper().partition("_")
-        if name not in SERIES:
-            continue
-        if units:
-            reason = f"is transformed in {file} ({column}); download it in its own units"
-            yield LeftOut(name, Cause.NOT_LEVELS, reason)
-        elif not is_monthly:
-            reason = f"does not have monthly dates in {file}; download it with frequency Monthly"
-            yield LeftOut(name, Cause.NOT_MONTHLY, reason)
-        else:
-            history = history_of(name, str(frame.index[0]), frame[column].tolist())
-            yield history or LeftOut(name, Cause.STALE, f"has no values in {file}")
+def _freshest(name: str, copies: list[_Copy]) -> pd.Series:
+    """The copy that ends last, or else ALFRED's newest, or else the longest. None are joined."""
 
+    def rank(copy: _Copy) -> tuple[str, str, int]:
+        return str(copy[0].last_valid_index()), copy[1], copy[0].count()
 
-def _freshest(copies: list[tuple[History, str]]) -> History:
-    def reach(history: History) -> tuple[str, int]:
-        return last_month(history), len(history["values"])
-
-    best, source = max(copies, key=lambda copy: reach(copy[0]))
-    for history, file in copies:
-        if reach(history) == reach(best) and history["sha256"] != best["sha256"]:
+    best = max(copies, key=rank)
+    for other in copies:
+        if rank(other) == rank(best) and checksum(other[0]) != checksum(best[0]):
             raise InputError(
-                f"{source} and {file} give different values of {best['id']} for the same "
+                f"{best[2]} and {other[2]} give different values of {name} for the same "
                 "months; remove the older one"
             )
-    return best
+    return best[0]
 
 
 def _files(path: Path) -> Iterator[_File]:

@@ -6,7 +6,7 @@ from sqlalchemy import Connection
 
 from turnpoint import clock
 from turnpoint.installation import Installation
-from turnpoint.pipeline.events import Announcer, top_drivers
+from turnpoint.pipeline.events import Announcer, outlook_fields, top_drivers
 from turnpoint.record.early import PATIENCE, Crossing, EarlyReading, confirms, crossing
 from turnpoint.record.event import EventType
 from turnpoint.sources.fred_api.definitions import NOTICE
@@ -37,6 +37,7 @@ def announce(
         drivers=top_drivers(reading.terms, reading.probability, announcer.economy),
         message="This is not a call. Only a vintage's reading makes one.",
         notice=NOTICE,
+        **outlook_fields(reading),
         **more,
     )
 

@@ -21,7 +21,6 @@ from turnpoint.pipeline.progress import WAYS_ON, Outcome, Stopped
 from turnpoint.runtime.pulse import Pulse
 from turnpoint.runtime.release_hours import OFTEN, wait_after
 from turnpoint.runtime.schedule import cron_trigger
-from turnpoint.sources.fred_api.failures import QuotaError
 from turnpoint.store import jobs
 from turnpoint.store.database import explain
 from turnpoint.store.locks import is_free
@@ -166,9 +165,8 @@ class Worker:
             log.warning("Early readings: %s", problem)
         if found.problems:
             self._pulse.hasten()
-        if isinstance(found.error, QuotaError):
-            self._fred_rests_until = time.monotonic() + (found.error.retry_after or 0)
-        elif not found.problems and self._next_look == soon:  # unless a poll has asked meanwhile
+        self._fred_rests_until = time.monotonic() + found.rest_seconds
+        if self._next_look == soon:  # unless a poll has asked meanwhile
             self._next_look = time.monotonic() + wait_after(clock.now()).total_seconds()
 
     def _backfill(self) -> Outcome | None:

@@ -14,6 +14,7 @@ from turnpoint.errors import InputError
 from turnpoint.store import backup_file, counters
 from turnpoint.store.backup_file import Contents, Header, Row
 from turnpoint.store.database import Database, allow
+from turnpoint.store.early import OLD_OBSERVATIONS
 from turnpoint.store.migrate import version_of
 from turnpoint.store.schemas import schema_at
 
@@ -64,6 +65,8 @@ def _rows(connection: Connection, tables: list[Table]) -> Generator[tuple[str, R
     for table in tables:
         has_files = any(isinstance(column.type, LargeBinary) for column in table.c)
         query = select(table).order_by(*table.primary_key)
+        if table.name == "facts":  # FRED's terms forbid archiving its content
+            query = query.where(table.c.name != OLD_OBSERVATIONS)
         at_once = _FILES_AT_ONCE if has_files else _ROWS_AT_ONCE
         with connection.execute(query.execution_options(yield_per=at_once)) as rows:
             yield from ((table.name, row._asdict()) for row in rows)

@@ -12,7 +12,10 @@ from turnpoint.record.early import Crossing, EarlyReading
 from turnpoint.store import facts
 from turnpoint.store.tables import deliveries, early_readings, early_warnings, events, subscriptions
 
-FRED_FACTS = ("fred series", "fred watches")
+OLD_OBSERVATIONS = "fred series"
+"""The fact in which an earlier release kept FRED's series. It is no longer written or backed up."""
+
+_TAKEN_BACK = "early readings taken back"
 
 _PLAIN = [field.name for field in fields(EarlyReading) if field.name not in ("id", "thresholds")]
 
@@ -27,15 +30,17 @@ class EarlyWarning:
 
 
 def listing(connection: Connection, monitor: str, as_of: str | None = None) -> list[EarlyReading]:
-    """In the order made."""
+    """Every early reading, in the order made."""
     query = select(early_readings).filter_by(monitor=monitor)
     return _read(connection, query.where(early_readings.c.vintage <= (as_of or "9")))
 
 
 def latest(connection: Connection, monitor: str, vintage_id: int) -> list[EarlyReading]:
-    """The months of the last fit that was made on this file, oldest first."""
+    """The months of the last fit that was made on this file, oldest first, unless taken back."""
     query = select(early_readings).filter_by(monitor=monitor, vintage_id=vintage_id)
     made = _read(connection, query)
+    if made and made[-1].id in (facts.get(connection, _TAKEN_BACK) or []):
+        return []
     last = {reading.month: reading for reading in made if reading.inputs == made[-1].inputs}
     return [last[month] for month in sorted(last)]
 
@@ -48,6 +53,11 @@ def add(connection: Connection, monitor: str, new: Iterable[EarlyReading]) -> li
         statement = insert(early_readings).values(values).returning(early_readings.c.id)
         stored.append(replace(reading, id=connection.execute(statement).scalar_one()))
     return stored
+
+
+def take_back(connection: Connection, newest: EarlyReading) -> None:
+    """Stop serving the fit that ``newest`` came from. It stays in the listing."""
+    facts.put(connection, _TAKEN_BACK, [*(facts.get(connection, _TAKEN_BACK) or []), newest.id])
 
 
 def has_warned(connection: Connection, monitor: str, due: Crossing) -> bool:
@@ -92,13 +102,8 @@ def follow_up(connection: Connection, warning: EarlyWarning) -> None:
         connection.execute(insert(deliveries).values(**values, tries=0, due_at=clock.now()))
 
 
-def note_look(connection: Connection, problems: list[str]) -> None:
-    facts.put(connection, "fred problems", problems)
-
-
 def last_problems(connection: Connection) -> list[str]:
-    """What went wrong when FRED was last looked at."""
-    return list(facts.get(connection, "fred problems") or [])
+    return []
 
 
 def _read(connection: Connection, query: Select[Any]) -> list[EarlyReading]:

@@ -3,16 +3,20 @@
 from turnpoint.errors import SourceError
 
 
-class BadKeyError(SourceError):
-    """FRED does not accept the key. Trying again will not help."""
-
-
-class QuotaError(SourceError):
-    """Too many requests. ``retry_after`` is in seconds, and None if FRED did not say."""
+class RefusedError(SourceError):
+    """FRED refuses every request for now. ``retry_after`` is in seconds, or None if unknown."""
 
     def __init__(self, message: str, retry_after: float | None = None) -> None:
         super().__init__(message)
         self.retry_after = retry_after
+
+
+class BadKeyError(RefusedError):
+    """FRED does not accept the key."""
+
+
+class QuotaError(RefusedError):
+    """The key has made too many requests."""
 
 
 class UnreachableError(SourceError):

@@ -4,7 +4,6 @@ import contextlib
 import json
 import math
 import re
-from dataclasses import dataclass
 from datetime import UTC
 from email.utils import parsedate_to_datetime
 from typing import Any
@@ -20,19 +19,11 @@ from turnpoint.sources.fred_api.failures import (
 )
 
 MAX_RETRY_SECONDS = 86_400.0
+BAD_KEY_SECONDS = 6 * 3600.0
 
 _STAMP = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d[-+]\d\d(:?\d\d)?", re.ASCII)
 _DAY = re.compile(r"[12]\d{3}-(0[1-9]|1[0-2])-\d\d", re.ASCII)
 _NUMBER = re.compile(r"-?\d{1,20}(\.\d{1,30})?([eE][-+]?\d\d?)?", re.ASCII)
-
-
-@dataclass(frozen=True)
-class Page:
-    """Some of a series' ``count`` observations: days as YYYY-MM-DD, and NaN where blank."""
-
-    count: int
-    days: list[str]
-    values: list[float]
 
 
 def read_stamp(body: bytes, series: str) -> str:
@@ -42,13 +33,13 @@ def read_stamp(body: bytes, series: str) -> str:
     raise unreachable(series, "the reply does not say when the series was last updated")
 
 
-def read_page(body: bytes, series: str, offset: int) -> Page:
+def read_page(body: bytes, series: str, offset: int) -> tuple[int, list[tuple[str, float]]]:
+    """How many observations the series has, and this page's days and values (NaN if blank)."""
     match _parsed(body):
         case {"count": int(count), "offset": int(start), "observations": list(rows)}:
             if start != offset:
                 raise unreachable(series, "the reply is not the page that was asked for")
-            pairs = [_observation(row, series) for row in rows]
-            return Page(count, [day for day, _ in pairs], [value for _, value in pairs])
+            return count, [_observation(row, series) for row in rows]
     raise unreachable(series, "the reply is not a list of observations")
 
 
@@ -60,9 +51,10 @@ def refusal(status: int, body: bytes, retry_after: str, series: str) -> SourceEr
     match status, _parsed(body):
         case 400, {"error_message": str(words)} if "series does not exist" in words.lower():
             return UnknownSeriesError(f"FRED has no series {series}")
-        case 400, {"error_message": str(words)} if "variable api_key" in words.lower():
+        case 400, {"error_message": str(words)} if "api_key" in words.lower():
             return BadKeyError(
-                "FRED's API does not accept the key; check it at fredaccount.stlouisfed.org"
+                "FRED's API does not accept the key; check it at fredaccount.stlouisfed.org",
+                BAD_KEY_SECONDS,
             )
     advice = "; redirects are not followed, so check the API's address" * (300 <= status < 400)
     return unreachable(series, status_words(status) + advice)
