@@ -7,7 +7,8 @@ import pytest
 
 from tests.support.site import FakeSite
 from turnpoint.alerts.heartbeat import ping
-from turnpoint.errors import SourceError
+from turnpoint.errors import SourceError, TurnpointError
+from turnpoint.sources.fred_api.client import FredApi
 from turnpoint.sources.locations import open_source
 
 
@@ -17,7 +18,13 @@ def download(url):
     return str(failure.value)
 
 
-@pytest.mark.parametrize("ask", [download, ping])
+def ask_fred(url):
+    with pytest.raises(TurnpointError) as failure:
+        FredApi(url, "key", "Turnpoint").stamp("PAYEMS")
+    return str(failure.value)
+
+
+@pytest.mark.parametrize("ask", [download, ping, ask_fred])
 @pytest.mark.parametrize("variable", ["ALL_PROXY", "https_proxy"])
 @pytest.mark.parametrize("form", ["socks5://{}", "socks4://{}", "http://{}x"])
 def test_an_unusable_proxy_is_explained_without_its_password(monkeypatch, ask, variable, form):
