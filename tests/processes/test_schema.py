@@ -27,8 +27,10 @@ def test_schemathesis_finds_no_server_error_and_no_breach(start, tmp_path, datab
         server = start(
             world.environment, "serve", "--port", 0, "--no-worker", module="tests.support.sealed"
         )
-        # Invented ids would hardly ever name a delivery.
         (tmp_path / "schemathesis.toml").write_text(
+            # One handler refuses every method that a path does not take.
+            '[phases.coverage]\nunexpected-methods = ["PATCH"]\n'
+            # Invented ids would hardly ever name a delivery.
             '[[operations]]\ninclude-operation-id = "redeliver"\n'
             "parameters = { id = 3, delivery_id = 3 }\n"
             # There is no worker, and 503 is how the verdict says so.

@@ -2,6 +2,9 @@
 
 import sys
 
+import pytest
+
+from tests.support.uploads import check_uploads_here
 from turnpoint.cli import main
 
 MARK = "tried to reach another host"
@@ -21,4 +24,5 @@ def _audit(event, arguments):
 
 if __name__ == "__main__":
     sys.addaudithook(_audit)
+    check_uploads_here(pytest.MonkeyPatch())  # a child process would not be sealed
     main()
