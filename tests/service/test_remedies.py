@@ -3,16 +3,18 @@
 import json
 import re
 import shlex
+from datetime import UTC, datetime
 from typing import get_args
 
 import pytest
 
-from tests.support.fred_api import KEY, FakeFred, error_reply
+from tests.support.fred_api import KEY, FakeFred, simulated
 from tests.support.loopback import Reply
 from tests.support.monitors import BROKEN, NARROW, OTHERS, stopped
 from tests.support.receiver import Receiver
 from tests.support.webhooks import deliver, let_pass, subscribe
 from tests.support.world import MONITORS, World, slipped, vintage_text
+from turnpoint import clock
 from turnpoint.pipeline import requests
 from turnpoint.record.health import ProblemCode
 
@@ -211,14 +213,17 @@ def test_chronology(operator, typo):
 
 
 def test_early_readings(operator):
-    operator.subscribe(events=["early.warning", "recession.started"])
+    operator.subscribe(events=["early.warning"])
+    operator.monkeypatch.setattr("turnpoint.sources.fred_api.client.GAP_SECONDS", 0)
+    operator.monkeypatch.setattr(clock, "now", lambda: datetime(2020, 4, 20, tzinfo=UTC))
     with FakeFred() as fred:
-        fred.outage = error_reply(400, "Bad Request. The value for api_key is not registered.")
-        operator.restart(fred_api_key=KEY, fred_api_url=fred.url)
-        operator.update("2020-04")
-        assert "TURNPOINT_FRED_API_KEY" in operator.advice("early_readings")
-    operator.monkeypatch.delenv("TURNPOINT_FRED_API_KEY")
-    operator.has_had(CALL)
+        fred.publish(simulated("2020-04"))
+        operator.restart(fred_api_key="0" * len(KEY), fred_api_url=fred.url)
+        operator.update()
+        assert "Check TURNPOINT_FRED_API_KEY" in operator.advice("early_readings")
+        operator.restart(fred_api_key=KEY)
+        operator.update()
+        operator.has_read("early.warning")
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from turnpoint import clock
 from turnpoint.installation import Installation
 from turnpoint.record.health import EARLY_EVENTS, Fault, Finding
-from turnpoint.store import early, faults, jobs
+from turnpoint.store import faults, jobs
 from turnpoint.wording import sentence
 
 _UNSTARTED = timedelta(minutes=5)
@@ -32,13 +32,11 @@ def findings(connection: Connection, installation: Installation) -> Iterator[Fin
             "Mend the cause. A worker then tries again by itself, as does `turnpoint backfill`.",
         )
     noted = faults.of(connection, "early") if installation.makes_early_readings else []
-    if installation.makes_early_readings and not noted:
-        noted = [Fault(problem) for problem in early.last_problems(connection)]
     for fault in _one_for_each_monitor(noted):
         yield Finding(
             "early_readings",
             sentence(f"early readings are failing: {fault.message}"),
-            "Check TURNPOINT_FRED_API_KEY, or wait for FRED. Vintages and calls are not affected.",
+            "Check TURNPOINT_FRED_API_KEY and restart, or wait for FRED. Calls are not affected.",
             subject=fault.monitor,
             monitors=fault.monitor.split(),
             events=EARLY_EVENTS,

@@ -67,9 +67,8 @@ def run_job(
         with database.writing() as connection:
             error = "; ".join(outcome.problems) or None
             jobs.finish(connection, ids, outcome.summary, error, outcome.awaited)
-            faults.note(
-                connection, kind, (outcome.faults.get(p, Fault(p)) for p in outcome.problems)
-            )
+            noted = (outcome.faults.get(problem, Fault(problem)) for problem in outcome.problems)
+            faults.note(connection, kind, noted)
     return outcome
 
 
@@ -111,13 +110,13 @@ def _in_own_thread(seconds: float, work: Callable[[], None]) -> None:
 
 
 @contextlib.contextmanager
-def contained(outcome: Outcome, prefix: str = "", *, monitor: str = "") -> Iterator[None]:
+def contained(outcome: Outcome, *, monitor: str = "") -> Iterator[None]:
     """Turn a step's failure into a problem of the outcome, so that the next step still runs.
 
     Every problem that the step adds is put down to ``monitor``, if one is named. A database
     failure is raised: nothing more could be recorded, and the whole job is tried again.
     """
-    prefix = f"{monitor}: " if monitor else prefix
+    prefix = f"{monitor}: " if monitor else ""
     known, was_unreachable, is_bug = len(outcome.problems), outcome.unreachable, False
     try:
         yield

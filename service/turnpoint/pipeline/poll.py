@@ -16,6 +16,7 @@ from turnpoint.pipeline.events import Announcer
 from turnpoint.pipeline.intake import Intake
 from turnpoint.pipeline.jobs import contained, run_job
 from turnpoint.pipeline.new_files import take_new
+from turnpoint.pipeline.parallel import job_count
 from turnpoint.pipeline.progress import Outcome, Progress, silent
 from turnpoint.pipeline.publishing import Publisher
 from turnpoint.pipeline.staleness import report_staleness
@@ -90,8 +91,9 @@ def publishers(installation: Installation, outcome: Outcome, progress: Progress)
     leading = [installation.monitors[name] for name in installation.leading_monitors]
     others = (each for each in installation.monitors.values() if each not in leading)
     database, announcer = installation.database, Announcer.of(installation)
+    dates, jobs = installation.chronology, job_count(installation.settings.jobs)
     return [
-        Publisher(database, announcer, m, partial(installation.chronology, m), outcome, progress)
+        Publisher(database, announcer, m, partial(dates, m), outcome, progress, jobs)
         for m in (*leading, *sorted(others, key=lambda monitor: RECIPES[monitor.recipe].is_slow))
     ]
 

@@ -102,10 +102,6 @@ def follow_up(connection: Connection, warning: EarlyWarning) -> None:
         connection.execute(insert(deliveries).values(**values, tries=0, due_at=clock.now()))
 
 
-def last_problems(connection: Connection) -> list[str]:
-    return []
-
-
 def _read(connection: Connection, query: Select[Any]) -> list[EarlyReading]:
     return [
         EarlyReading(
