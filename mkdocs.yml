@@ -17,11 +17,18 @@ nav:
   - Running it: [operations.md, health.md, runbook.md, backups.md, postgres.md]
   - The library:
       - library/README.md
+      - library/composite.md
       - library/coincident.md
       - library/urga-wang.md
       - library/barigozzi-massacci.md
       - library/liu-chen.md
       - library/cheng-liao-schorfheide.md
       - replication.md
-  - Reference: [reference/commands.md, reference/settings.md, reference/library.md]
+  - Reference:
+      - reference/commands.md
+      - reference/settings.md
+      - reference/files.md
+      - reference/series.md
+      - reference/recipes.md
+      - reference/library.md
   - Working on it: [architecture.md, development.md, performance.md]

@@ -14,7 +14,9 @@ from typer.main import get_command
 import regimefactor
 from benchmarks.report import table
 from turnpoint.cli import app
+from turnpoint.economies import ECONOMIES
 from turnpoint.settings import Settings
+from turnpoint.wording import sentence
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
 
@@ -23,6 +25,7 @@ _MARK = "<!-- `make docs` writes this page from the code. -->"
 
 def pages() -> dict[str, str]:
     parts = {"commands.md": _commands(), "settings.md": _settings(), "library.md": _library()}
+    parts["series.md"] = _series()
     return {name: "\n\n".join([_MARK, *filter(None, each)]) + "\n" for name, each in parts.items()}
 
 
@@ -62,6 +65,19 @@ def _settings() -> Iterator[str]:
         )
         rows.append([f"`TURNPOINT_{name.upper()}`", _cell(texts[name]) + shown])
     yield table(["variable", "meaning"], rows)
+
+
+def _series() -> Iterator[str]:
+    yield "# Every series"
+    yield (
+        "These are the series of activity behind each built-in economy's index. "
+        "[The monitors](../monitors.md#composite) lists the leading series."
+    )
+    for economy in ECONOMIES.values():
+        yield f"## {sentence(economy.title).rstrip('.')}, from {economy.publisher.name}"
+        known = ((name, economy.describe(name)) for name in economy.series)
+        rows = [[f"`{name}`", info.name, info.group] for name, info in known if info]
+        yield table(["series", "what it is", "group"], rows)
 
 
 def _library() -> Iterator[str]:

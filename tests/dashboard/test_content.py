@@ -214,7 +214,7 @@ def test_an_open_page_tells_of_a_newer_reading(empty, serve, visit):
     page.clock.install()
     page.goto(str(client.base_url))
     for _ in range(2):  # it would not look a second time if it had found news the first
-        with page.expect_response("**/v1/current"):
+        with page.expect_response("**/v1/current?monitor=main"):
             page.clock.run_for(15_000)
         page.wait_for_timeout(300)
     assert page.locator("#news .notice").count() == 0

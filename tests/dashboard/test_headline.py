@@ -43,7 +43,7 @@ def percent(pair, route, monitor):
 
 def test_each_monitor_and_the_early_reading_have_the_apis_figure(pair, visit):
     page = visit(pair, "/?monitor=coincident")
-    expected = [percent(pair, "current", name) for name in ("anchored", "coincident")]
+    expected = [percent(pair, "current", name) for name in ("coincident", "anchored")]
     expected.append(percent(pair, "early", "coincident"))
     assert page.locator(".side .headline").all_inner_texts() == expected
     assert len({round(box["top"]) for box in boxes(page, ".side")}) == 1
@@ -61,10 +61,10 @@ def test_each_monitor_and_the_early_reading_have_the_apis_figure(pair, visit):
     [
         (
             {"state": "recession", "since": "2019-12", "phase_start": "2019-11"},
-            "Anchored says expansion. Coincident says recession, since its call for December 2019.",
+            "Coincident says recession, since its call for December 2019. Anchored says expansion.",
         ),
         ({"probability": 0.6}, "but coincident finds a recession much more likely (60.0%)"),
-        ({"month": "2020-01"}, "for February 2020, and coincident for January 2020."),
+        ({"month": "2020-01"}, "for January 2020, and anchored for February 2020."),
     ],
 )
 def test_a_disagreement_is_put_in_words(both, serve, visit, monkeypatch, change, said):

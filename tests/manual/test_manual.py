@@ -49,15 +49,22 @@ def test_the_site_builds_with_no_dead_link_and_nothing_from_another_host(tmp_pat
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python") and p not in NOT_RUN])
-def test_the_python_examples_run(page, tmp_path, monkeypatch):
+def test_the_python_examples_run(page, tmp_path, monkeypatch, capsys, request):
     from tests.support.world import vintage_text
 
     monkeypatch.chdir(tmp_path)
     Path("2026-03.csv").write_text(vintage_text("2026-03"))
+    if '"vintages/' in PAGES[page]:
+        Path("vintages").symlink_to(request.getfixturevalue("real_data") / "vintages")
     names = {}
+    examples = re.findall(
+        r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", PAGES[page], re.M | re.S
+    )
     with warnings.catch_warnings(record=True) as raised:
-        for block in blocks(page, "python"):
+        for block, shown in examples:
             exec(block, names)
+            printed = capsys.readouterr().out
+            assert printed == (shown or printed)
     assert [str(each.message) for each in raised] == []
 
 

@@ -38,9 +38,8 @@ class Preparation:
     def with_trend(self, values: Floats) -> Floats:
         """(T, N): scaled and clipped around the median, which is then added back."""
         with np.errstate(over="ignore"):
-            scaled: Floats = (values - self.center) / self.scale
-        scaled = scaled.clip(-self.clip, self.clip) + self.center / self.scale
-        return scaled
+            scaled = (values - self.center) / self.scale
+        return np.asarray(scaled.clip(-self.clip, self.clip) + self.center / self.scale)
 
 
 @dataclass(frozen=True)
