@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ import pandas as pd
 
 from regimefactor.arrays import Floats, Ints
 from turnpoint.errors import InputError
-from turnpoint.files.tables.bounds import MAX_DATES, check_cell_count
+from turnpoint.files.tables.bounds import MAX_CELLS, MAX_DATES, check_cell_count, check_count
 from turnpoint.files.tables.code_rows import read_code
 from turnpoint.files.tables.columns import find_series
 from turnpoint.files.tables.dates import parse_day, parse_month, readings
@@ -24,7 +25,9 @@ from turnpoint.files.tables.numbers import is_missing
 from turnpoint.files.tables.rows import Sheet, read_sheet
 from turnpoint.files.tables.values import read_values
 from turnpoint.files.tables.vintage_names import vintage_in
+from turnpoint.files.tables.workbook import is_workbook
 
+_HEADING = re.compile(rb"vintage|real.?time.?start", re.IGNORECASE)
 _NEVER = datetime.date(2262, 1, 1)  # the last year that every version of pandas can hold
 
 
@@ -36,15 +39,18 @@ def split_vintages(
     Any other file, even one that cannot be read, yields nothing.
     """
     given = layout or FileLayout()
+    if not is_workbook(data) and not _HEADING.search(data[:200_000].replace(b"\0", b"")):
+        return
     try:
         sheet = read_sheet(data, given.sheet)
         found = find_layout(sheet, given)
     except InputError:
         return
     with prefixed(name):
-        stack = Stack.of(sheet, found, given)
-    if stack:
-        yield from ((label, stack.as_csv(label)) for label in stack.labels)
+        if stack := Stack.of(sheet, found, given):
+            size = len(stack.labels) * len(stack.periods) * len(stack.names)
+            check_count(size, 10 * MAX_CELLS, "cells in all its vintages")
+            yield from ((label, stack.as_csv(label)) for label in stack.labels)
 
 
 @dataclass(frozen=True)
