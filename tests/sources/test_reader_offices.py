@@ -141,7 +141,7 @@ def rba():
     return as_csv([*top, *down(lambda month: [month.strftime("%d/%m/%Y")]), *[[""] * 5] * 9])
 
 
-def abs_xlsx():
+def abs_xlsx(spell=lambda month: month.start_time):
     starts = [month.start_time for month in MONTHS[:4]]
     top = [
         [None, "Output ;", "Output ;", "Sales ;", "Sales ;"],
@@ -154,7 +154,7 @@ def abs_xlsx():
         ["Series ID", *IDS],
     ]
     index = [["Time Series Workbook"], *([name, starts[0], 42] for name in IDS)]
-    return as_xlsx(Index=index, Data1=[*top, *down(lambda month: [month.start_time])])
+    return as_xlsx(Index=index, Data1=[*top, *down(lambda month: [spell(month)])])
 
 
 def cabinet_office(year=lambda month: month.year):
@@ -179,6 +179,7 @@ OFFICES = {
     "ONS": (ons, TITLES),
     "RBA": (rba, IDS),
     "ABS": (abs_xlsx, IDS),
+    "serial numbers": (lambda: abs_xlsx(lambda m: m.asfreq("D", "S").ordinal + 25569), IDS),
     "Cabinet Office": (cabinet_office, TITLES),
     "years in January": (lambda: cabinet_office(lambda m: m.year if m.month == 1 else ""), TITLES),
 }
@@ -193,6 +194,12 @@ def check(table, names, values=VALUES):
 def test_downloads(office):
     save, names = OFFICES[office]
     check(read_vintage(save(), "a"), names)
+
+
+def test_names_in_two_rows_with_the_dates_last():
+    top = [[*(pair[0] for pair in KEYS), ""], [*(pair[1] for pair in KEYS), "date"]]
+    rows = [[*row[1:], row[0]] for row in down(lambda month: [month])]
+    check(read_table(as_csv([*top, *rows]), "a"), JOINED)
 
 
 def test_guesses_are_reported():

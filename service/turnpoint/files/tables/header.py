@@ -90,12 +90,13 @@ def find_header(grid: Grid, filled: Ints) -> int | None:
     def merit(position: int) -> tuple[bool, int, bool, bool, int, bool]:
         row = above[position]
         names = [cell for cell in row.cells if cell and not is_figure(cell)]
+        headings = map(row.cell, dated) if dated else row.cells
         return (
             # In long format, rows of data and of codes hold the names of series too.
             not (_has_figure(row) and is_code_label(row.cell(0)))
             and not any(map(is_spelt_date, row.cells[:3])),
             sum(lookup(cell) is not None for cell in row.cells),
-            any(key(row.cell(j)) in DATE_NAMES for j in dated or range(len(row.cells))),
+            any(key(cell) in DATE_NAMES and names.count(cell) == 1 for cell in headings),
             len({*names}) == len(names) >= fullest - 1,  # units and sources repeat; names do not
             _words(row),
             first.number - row.number == start - position,  # no blank row in between

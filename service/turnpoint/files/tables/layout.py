@@ -96,9 +96,9 @@ def _complete_header(
     """Where names repeat or are missing, the other rows above the data may complete them."""
     is_data = dates.held_by(below)
     numeric = np.flatnonzero((grid.kinds[below[is_data]] >= Kind.WHOLE).any(axis=0)).tolist()
-    columns = [
-        j for j in numeric if j > min(dates.column.columns) and j not in dates.column.columns
-    ]
+    # Row numbers, which stand before the dates, need no name.
+    named = [j for j in numeric if j > min(dates.column.columns) or header.cells[j]]
+    columns = [j for j in named if j not in dates.column.columns]
     others = [*above[-_MOST_HEADERS:], *below[: min(int(is_data.argmax()), _MOST_HEADERS)]]
     return joined(header, [grid.row(int(index)) for index in others], columns)
 
