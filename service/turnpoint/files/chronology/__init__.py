@@ -36,7 +36,7 @@ def read_chronology_file(data: bytes, name: str) -> ChronologyFile:
     """Read recession dates in any layout. Refusals and warnings start with ``name``."""
     with prefixed(name):
         page = Page.of(data)
-        # Quarters count only if the months do not do, since many tables give both.
+        # Many tables give both months and quarters, so the months are tried first.
         quarterly = page.in_months()
         try:
             chronology = _read(page)

@@ -1,7 +1,7 @@
 """The fast path, for monthly files laid out as FRED-MD publishes them.
 
-At the first surprise it gives the file up to ``forgiving``, which is the
-definition of what a file means.
+It declines any file that differs from that layout. Such a file goes to ``forgiving``, which gives
+the same result for these files too, but takes more than ten times as long.
 """
 
 import io

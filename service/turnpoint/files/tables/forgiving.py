@@ -1,4 +1,6 @@
-"""The way in for any file: cells, then layout, dates, codes and numbers."""
+"""The general parser, which finds a file's cells, then its layout, dates, codes and numbers."""
+
+import re
 
 import numpy as np
 
@@ -27,7 +29,9 @@ def parse_any(data: bytes, given: FileLayout | None = None) -> Panel:
     try:
         panel = _parse(down, FileLayout())
     except InputError as error:
-        raise type(error)(turned_back(str(error).partition("; rename it, or")[0])) from None
+        # Lines for [file] would describe the turned table, which the user does not have.
+        cause = re.sub(r"(?s),? or if [^;]*\[file\].*", "", str(error))
+        raise type(error)(turned_back(cause)) from None
     panel.warnings, panel.across = [*map(turned_back, panel.warnings)], True
     return panel
 
