@@ -79,7 +79,7 @@ def open_warnings(connection: Connection, monitor: str) -> list[EarlyWarning]:
     query = select(*column["id", "month", "state"], early_readings.c.vintage)
     query = query.join_from(early_warnings, early_readings).order_by(column.id)
     rows = connection.execute(query.where(column.monitor == monitor, column.confirmed.is_(None)))
-    return [EarlyWarning(*row) for row in rows]
+    return [EarlyWarning(**row) for row in rows.mappings()]
 
 
 def close_warning(connection: Connection, warning: EarlyWarning, *, confirmed: bool) -> None:
