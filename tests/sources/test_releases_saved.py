@@ -8,7 +8,7 @@ from tests.support.fred_api import as_vintage, invented_levels
 from tests.support.site import zipped
 from turnpoint.early.saved import read_saved
 from turnpoint.early.splice import splice
-from turnpoint.errors import InputError, TooLargeError
+from turnpoint.errors import InputError, SourceError, TooLargeError
 from turnpoint.files.tables import read_vintage
 from turnpoint.sources import limits
 from turnpoint.sources.fred_api.definitions import SERIES
@@ -108,7 +108,7 @@ def test_a_file_with_nothing_usable_is_refused(tmp_path, data, words):
 
 
 def test_a_missing_file_and_an_oversized_zip_are_refused(tmp_path, monkeypatch):
-    with pytest.raises(InputError, match=r"cannot read .*gone\.csv"):
+    with pytest.raises(SourceError, match=r"cannot read .*gone\.csv"):
         read_saved(tmp_path / "gone.csv")
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 1000)
     with pytest.raises(TooLargeError, match="unpacked"):

@@ -1,29 +1,23 @@
-"""The releases' series from what FRED's site saves: CSV, .xlsx, a zip, or a folder of them."""
+"""The releases' series from what FRED's site saves: a table, a zip, or a folder of them."""
 
-import io
 import re
-import zipfile
-import zlib
-from collections.abc import Iterable, Iterator
-from pathlib import Path, PurePath, PurePosixPath
+from collections.abc import Iterator
+from pathlib import Path
 
 import pandas as pd
 
 from turnpoint.early.splice import checksum
 from turnpoint.errors import InputError
 from turnpoint.files.tables import read_table
-from turnpoint.sources import limits
+from turnpoint.sources import disk
 from turnpoint.sources.fred_api.definitions import SERIES
+from turnpoint.sources.names import is_ignored, is_table
 
 MAX_FILES = 200  # in a folder, or in a zip
-
-_TABLES = (".csv", ".xlsx", ".xls")
-_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError)
 
 # FRED appends other units to a name, as in PAYEMS_PCH, and ALFRED the day of its vintage.
 _COLUMN = re.compile(r"(?P<name>[^_]*)(?P<units>_.*?)??(?:_(?P<day>\d{8}))?", re.DOTALL)
 
-_File = tuple[str, bytes]
 _Copy = tuple[pd.Series, str, str]  # the values, ALFRED's day if any, and the file's name
 
 
@@ -70,57 +64,33 @@ def _freshest(name: str, copies: list[_Copy]) -> pd.Series:
     return best[0]
 
 
-def _files(path: Path) -> Iterator[_File]:
+def _files(path: Path) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each table."""
     try:
         paths = [path]
         if path.is_dir():
-            names = _chosen((p.name for p in path.iterdir() if p.is_file()), path, ".zip")
-            paths = [path / name for name in names]
-        for file in paths:
-            with file.open("rb") as stream:
-                data = stream.read(limits.MAX_FILE_BYTES + 1)
-            limits.check_size(len(data), limits.MAX_FILE_BYTES, file.name)
-            yield from _unpacked(file.name, data)
+            paths = sorted(p for p in path.iterdir() if _is_data(p.name) and p.is_file())
     except OSError as error:
-        raise InputError(f"cannot read {error.filename or path}: {error.strerror}") from None
+        raise disk.unreadable(str(path), error) from None
+    _check_count(len(paths), path)
+    for file in paths:
+        data = disk.plain_file(file, file.name, str(file)).load()
+        if disk.is_archive(data):  # whatever its name: FRED may send a zip for fredgraph.csv
+            members = [m for m in disk.zip_members(data, file.name) if _is_data(m.name)]
+            _check_count(len(members), file)
+            yield from ((member.origin, member.load()) for member in members)
+        else:
+            yield file.name, data
 
 
-def _unpacked(name: str, data: bytes) -> Iterator[_File]:
-    """The tables in a zip, or else the file itself. FRED may send a zip for fredgraph.csv."""
-    if not data.startswith(b"PK"):
-        yield name, data
-        return
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if "xl/workbook.xml" in archive.namelist():
-                yield name, data
-                return
-            members = [archive.getinfo(member) for member in _chosen(archive.namelist(), name)]
-            size = sum(member.file_size for member in members)
-            limits.check_size(size, limits.MAX_FILE_BYTES, f"{name}, unpacked,")
-            for member in members:
-                # zipfile bounds the output of these two alone, should the stated size be a lie.
-                is_plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-                if member.flag_bits & 1 or not is_plain:
-                    raise InputError(f"{name} is encrypted or oddly compressed; unpack it first")
-                with archive.open(member) as stream:
-                    yield f"{name}!{member.filename}", stream.read(member.file_size + 1)
-    except InputError:
-        raise
-    except _DAMAGED:
-        raise InputError(f"{name} is a damaged or incomplete zip or workbook") from None
+def _is_data(name: str) -> bool:
+    """FRED's zips also hold notes, such as README.txt."""
+    suffix = Path(name).suffix.lower()
+    return (is_table(name) or suffix == ".zip") and suffix != ".txt" and not is_ignored(name)
 
 
-def _chosen(names: Iterable[str], where: PurePath | str, *also: str) -> list[str]:
-    """The tables, without hidden files, a spreadsheet's lock files and notes such as README.txt."""
-    chosen = sorted(
-        name
-        for name in names
-        if name.lower().endswith(_TABLES + also)
-        and not PurePosixPath(name).name.startswith((".", "~$"))
-    )
-    if not chosen:
-        raise InputError(f"{where} holds no CSV or .xlsx file")
-    if len(chosen) > MAX_FILES:
+def _check_count(files: int, where: Path) -> None:
+    if not files:
+        raise InputError(f"{where} holds no CSV file or workbook")
+    if files > MAX_FILES:
         raise InputError(f"{where} holds more than the limit of {MAX_FILES} files")
-    return chosen
