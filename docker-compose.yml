@@ -27,6 +27,8 @@ x-turnpoint: &turnpoint
     TURNPOINT_ADMIN_TOKEN:
     TURNPOINT_WEBHOOK_ALLOW_PRIVATE:
     TURNPOINT_WEBHOOK_TIMEOUT:
+    TURNPOINT_SMTP_URL:
+    TURNPOINT_MAIL_FROM:
     TURNPOINT_LOG_FORMAT:
     TURNPOINT_LOG_LEVEL:
     # For downloads. Neither Postgres nor the image's health check goes through a proxy.

@@ -75,6 +75,11 @@ class Settings(BaseSettings):
     """Whether webhooks may go to private addresses, and to this machine."""
     webhook_timeout: float = Field(default=15.0, gt=0, le=60)
     """The seconds allowed for one attempt at a delivery, at most 60."""
+    smtp_url: SecretStr | None = None
+    """The server that sends e-mail alerts: `smtp://user:password@host` for STARTTLS on port 587,
+    or `smtps://user:password@host` for TLS on port 465. Add `:port` for another port."""
+    mail_from: str | None = None
+    """The sender of e-mail alerts, as `alerts@example.org` or `Turnpoint <alerts@example.org>`."""
 
     log_format: Literal["auto", "json", "text"] = "auto"
     """`json` or `text`. With `auto`, a service that is not on a terminal writes JSON."""
