@@ -11,7 +11,7 @@ from turnpoint.errors import InputError
 from turnpoint.files.tables import read_table
 from turnpoint.sources import disk
 from turnpoint.sources.fred_api.definitions import SERIES
-from turnpoint.sources.names import is_ignored, is_table
+from turnpoint.sources.names import is_table
 
 MAX_FILES = 200  # in a folder, or in a zip
 
@@ -69,24 +69,24 @@ def _files(path: Path) -> Iterator[tuple[str, bytes]]:
     try:
         paths = [path]
         if path.is_dir():
-            paths = sorted(p for p in path.iterdir() if _is_data(p.name) and p.is_file())
+            paths = sorted(p for p in path.iterdir() if p.is_file() and not _is_litter(p.name))
+            paths = [p for p in paths if is_table(p.name) or p.suffix.lower() == ".zip"]
     except OSError as error:
         raise disk.unreadable(str(path), error) from None
     _check_count(len(paths), path)
     for file in paths:
         data = disk.plain_file(file, file.name, str(file)).load()
         if disk.is_archive(data):  # whatever its name: FRED may send a zip for fredgraph.csv
-            members = [m for m in disk.zip_members(data, file.name) if _is_data(m.name)]
+            members = disk.zip_members(data, file.name, _is_litter)
             _check_count(len(members), file)
             yield from ((member.origin, member.load()) for member in members)
         else:
             yield file.name, data
 
 
-def _is_data(name: str) -> bool:
-    """FRED's zips also hold notes, such as README.txt."""
-    suffix = Path(name).suffix.lower()
-    return (is_table(name) or suffix == ".zip") and suffix != ".txt" and not is_ignored(name)
+def _is_litter(name: str) -> bool:
+    """Hidden files, a spreadsheet's lock files, and notes such as FRED's README.txt."""
+    return name.startswith((".", "~$")) or name.lower().endswith(".txt")
 
 
 def _check_count(files: int, where: Path) -> None:

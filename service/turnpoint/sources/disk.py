@@ -37,7 +37,9 @@ def plain_file(path: Path, name: str, origin: str) -> Candidate:
     return Candidate(name, origin, partial(_read_file, path, origin))
 
 
-def zip_members(zipped: Path | bytes, origin: str) -> list[Candidate]:
+def zip_members(
+    zipped: Path | bytes, origin: str, ignored: Callable[[str], bool] = is_ignored
+) -> list[Candidate]:
     """The tables in a zip. Nothing is ever unpacked to disk."""
     try:
         with _opened(zipped) as archive:
@@ -53,7 +55,7 @@ def zip_members(zipped: Path | bytes, origin: str) -> list[Candidate]:
         inner = PurePosixPath(member.replace("\\", "/"))
         if is_table(inner.name) and not member.endswith("/"):
             shown = f"{origin}!{member}"
-            if not any(map(is_ignored, inner.parts)):
+            if not any(map(ignored, inner.parts)):
                 found.append(Candidate(inner.name, shown, partial(_unpack, zipped, member, shown)))
     return found
 
