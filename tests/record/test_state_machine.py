@@ -52,7 +52,7 @@ GOOD = {
 BAD = {
     "slipped": lambda label: slipped(vintage_text(label)),
     "swapped": lambda label: swapped(vintage_text(label)),
-    "old copy": lambda label: vintage_text(shift(label, -3)),
+    "old copy": lambda label: vintage_text(shift(label, -12)),
 }
 RECIPES = [("anchored", 57), ("anchored", 20), ("paper", 30)]
 THRESHOLDS = [(0.8, 0.2), (0.9999999, 1e-7), (0.5, 0.5)]

@@ -11,7 +11,7 @@ from regimefactor.cycle.months import span
 from tests.support.world import CHRONOLOGY, World, swapped, vintage_text, with_last_growth
 from turnpoint.answers.drivers import drivers
 from turnpoint.answers.history import history
-from turnpoint.answers.provenance import run_list
+from turnpoint.answers.provenance import run_detail, run_list
 from turnpoint.answers.scorecard import scorecard
 from turnpoint.answers.turning_points import turning_points
 from turnpoint.backtest.replay import replay
@@ -89,6 +89,17 @@ def test_a_backfill_of_an_empty_database_starts_it_and_announces_no_refusal(worl
     assert "refused 2020-02.csv" in backfill_from_any_state(world.installation).problems[0]
     assert record(world.snapshot()) == record(backtested(world))
     assert world.events() == []
+
+
+@pytest.mark.parametrize(("low", "first_fitted"), [(0.2, "2020-08"), (1e-300, "2019-10")])
+def test_a_backfill_first_fits_only_the_history_that_fixes_the_state(tmp_path, low, first_fitted):
+    """Under the second threshold the recession of 2020 never ends, and only that year shows it."""
+    with World(tmp_path, f"sqlite:///{tmp_path}/db", expansion_threshold=low) as world:
+        world.publish("2021-08", "2021-09")
+        assert backfill_from_any_state(world.installation).problems == []
+        assert record(world.snapshot()) == record(backtested(world))
+        newest = run_detail(world.installation, 1, None)
+        assert min(reading.month for reading in newest.readings) == first_fitted
 
 
 def test_a_backfill_that_ends_in_another_state_does_not_change_the_published_one(world):

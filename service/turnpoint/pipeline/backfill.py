@@ -44,8 +44,8 @@ def backfill_from_any_state(installation: Installation, progress: Progress = sil
     """As ``backfill``, but a monitor with no live reading gets its first start beforehand."""
     with installation.database.reading() as connection:
         started = all(runs.standing(connection, name) for name in installation.monitors)
-    first = Outcome() if started else poll(installation, progress)
-    if first.unreachable:
+    first = Outcome() if started else poll(installation, progress, backfill_follows=True)
+    if first.unreachable and not first.runs:
         return first
     rest = backfill(installation, progress)
     accepted, problems = rest.accepted + first.accepted, first.problems + rest.problems

@@ -122,6 +122,3 @@ def _batch(
 
 def _held(vintage: Vintage) -> Held:
     return Held(vintage.label, last_month(vintage), lambda: vintage)
-
-
-in_stretches = in_batches

@@ -103,8 +103,10 @@ def _repeat_refusals(intake: Intake) -> None:
     if not intake.refused:
         return
     with intake.database.reading() as connection:
-        month = newest_month(arrivals.listing(connection))
+        held = counting(arrivals.listing(connection)).values()
+    # A file that cannot be read at all is taken to be as prompt as any has been.
+    month, lag = newest_month(held), min((file.lag for file in held), default=1)
     for arrival, end in intake.refused:
-        matters = arrival is intake.last or end > month
+        matters = arrival is intake.last or (end or shift(arrival.label, -lag)) > month
         if matters and refusal(arrival) not in intake.outcome.problems:
             intake.outcome.problems.append(refusal(arrival))

@@ -33,6 +33,7 @@ def poll(
     trusted: Collection[str] = (),
     *,
     trust_dates: bool = False,
+    backfill_follows: bool = False,
 ) -> Outcome:
     """Safe to repeat, and to run in several processes at once."""
     database, announcer = installation.database, Announcer.of(installation)
@@ -40,7 +41,7 @@ def poll(
     with installation.source() as source:
 
         def work(outcome: Outcome, report: Progress) -> None:
-            each = publishers(installation, outcome, report)
+            each = publishers(installation, outcome, report, backfill_follows=backfill_follows)
             mistakes.extend(_keep_good_dates(database, monitors, is_trusted=trust_dates))
             with database.reading() as connection:
                 is_overdue = runs.any_on_withdrawn(connection)
@@ -86,14 +87,21 @@ def _publish(installation: Installation, each: Iterable[Publisher], outcome: Out
             standing_calls.request_after_failure(installation.database, name)
 
 
-def publishers(installation: Installation, outcome: Outcome, progress: Progress) -> list[Publisher]:
+def publishers(
+    installation: Installation,
+    outcome: Outcome,
+    progress: Progress,
+    *,
+    backfill_follows: bool = False,
+) -> list[Publisher]:
     """One for each monitor: the default, the recommended one and then the rest, slow ones last."""
     leading = [installation.monitors[name] for name in installation.leading_monitors]
     others = (each for each in installation.monitors.values() if each not in leading)
     database, announcer = installation.database, Announcer.of(installation)
     dates, jobs = installation.chronology, job_count(installation.settings.jobs)
+    publisher = partial(Publisher, database, announcer, backfill_follows=backfill_follows)
     return [
-        Publisher(database, announcer, m, partial(dates, m), outcome, progress, jobs)
+        publisher(m, partial(dates, m), outcome, progress, jobs)
         for m in (*leading, *sorted(others, key=lambda monitor: RECIPES[monitor.recipe].is_slow))
     ]
 

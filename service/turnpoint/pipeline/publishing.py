@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
+from turnpoint.files.tables import Vintage
 from turnpoint.pipeline.parallel import can_fork
-from turnpoint.pipeline.steps import Fitter, stored_vintage
+from turnpoint.pipeline.steps import Fitter, Task, stored_vintage
 from turnpoint.record import planner
 from turnpoint.record.calls import notices, revise_calls
 from turnpoint.record.history import Call, History
@@ -29,8 +30,12 @@ class _Fitted(NamedTuple):
     readings: list[Reading]
 
 
+@dataclass
 class Publisher(Fitter):
     """One monitor's publishing, for the length of one job."""
+
+    backfill_follows: bool = False
+    """If so, a first start leaves it the history that has no bearing on the present state."""
 
     def correct(self) -> None:
         """Carry out re-issues and withdrawals, and leave new vintages for later."""
@@ -65,13 +70,25 @@ class Publisher(Fitter):
             if run and not self.went_as_planned(step, run):
                 return None
             whole.append((task, vintage, run))
-        # Workers that are not forks would take longer to start than one history takes to fit.
-        jobs = self.jobs if can_fork() else 1
+        is_first_start = change.resets_initial_state and not change.retired_runs
+        is_brief = self.backfill_follows and is_first_start
         work = []
         for task, vintage, run in whole:
-            found = task.truncated(vintage, jobs, self.progress)
+            found = self._history(task, vintage, is_brief=is_brief)
             work.append(_Fitted(task.step, run, [*found, *(run.readings if run else ())]))
         return work
+
+    def _history(self, task: Task, vintage: Vintage, *, is_brief: bool) -> list[Reading]:
+        """Fit the truncated months. A brief history is their last year, if that fixes the state."""
+        if is_brief:
+            months = replace(task.step.months, truncated=task.step.months.truncated[-12:])
+            year = replace(task, step=replace(task.step, months=months))
+            found = year.truncated(vintage, 1, self.progress)
+            # After a month that would end any recession, earlier months have no bearing.
+            if any(r.probability < r.thresholds.expansion for r in found):
+                return found
+        # Workers that are not forks would take longer to start than one history takes to fit.
+        return task.truncated(vintage, self.jobs if can_fork() else 1, self.progress)
 
     def _commit(self, plan: _Plan, change: Change, work: list[_Fitted]) -> None:
         """Store runs, readings, calls and events together, unless another process was first."""
