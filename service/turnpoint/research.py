@@ -137,16 +137,14 @@ class Study:
 
     @contextmanager
     def _noting_warnings(self) -> Iterator[None]:
-        """The library's warnings about the panel join the study's own."""
+        """The library's warnings join the study's own, so that none is printed raw."""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", PanelWarning)
             yield
         for one in caught:
-            if not issubclass(one.category, PanelWarning):
-                warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
-            elif one.category is TrendWarning and not self.choices:
+            if one.category is TrendWarning and not self.choices:
                 self.warnings.append(f"{one.message}, with a row of codes or --transform auto")
-            else:
+            elif str(one.message) not in self.warnings:
                 self.warnings.append(str(one.message))
 
     def _clipped(self, clip: float | None) -> pd.DataFrame:

@@ -102,7 +102,6 @@ def test_other_disagreements(frame, words):
 @pytest.mark.parametrize(
     ("frame", "words"),
     [
-        (NEW.iloc[:, :1], "too small"),
         (NEW.iloc[-5:], "too small"),
         (NEW.iloc[:100], "ends in 2008-04.*cut short"),
         (NEW.assign(**{name: NEW[name].iloc[:50] for name in NAMES[5:]}), "15 of 20 series"),

@@ -78,9 +78,12 @@ def score(
     ``only`` keeps some months, with the recessions, false alarms and false exits that begin in
     them; the spells are still those of the whole record. Months may be missing: a recession that
     begins in such a hole counts with the next month of the record. A spell that begins in an
-    ``unsettled`` month is not yet a false alarm.
+    ``unsettled`` month is not yet a false alarm. Months after the chronology's ``through`` are not
+    scored.
     """
     _check(months, probabilities, states)
+    end = bisect_right(months, chronology.through) if chronology.through else len(months)
+    months, probabilities, states = months[:end], probabilities[:end], states[:end]
     kept = set(months if only is None else only).intersection(months)
     if not kept:
         raise ValueError("there are no months to score")

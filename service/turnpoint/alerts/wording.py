@@ -22,8 +22,9 @@ def lines_for(event: Data) -> list[str]:
     headline, *rest = _lines(event["type"], data)
     if data.get("simulated"):
         return [f"Turnpoint (SIMULATED DATA): {headline}", *rest]
-    economy = ECONOMIES.get(data.get("economy", "us"), us.ECONOMY)
-    where = "" if economy is us.ECONOMY else f" ({economy.title})"
+    name = data.get("economy", "us")
+    title = ECONOMIES[name].title if name in ECONOMIES else data.get("economy_title", name)
+    where = "" if name == us.ECONOMY.name else f" ({_text(title, 60)})"
     return [f"Turnpoint{where}: {headline}", *rest]
 
 

@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+from pydantic import Field
+
 from regimefactor.cycle.rule import State, Thresholds
 from turnpoint.answers.base import (
     Answer,
@@ -15,6 +17,7 @@ from turnpoint.answers.base import (
     Outlook,
     Probability,
 )
+from turnpoint.monitors.decisions import in_words
 from turnpoint.record.reading import Basis, Reading, is_stale
 from turnpoint.record.snapshot import Snapshot
 from turnpoint.record.unconfirmed import unconfirmed
@@ -56,6 +59,10 @@ class Current(OfMonitor):
     """What was first published for the month, if a re-issue or withdrawal has corrected it."""
     warnings: list[str]
     economy: str
+    self_dated: bool = False
+    """Whether the recessions that the monitor learns from were dated from the data themselves."""
+    preparation: list[str] = Field(default_factory=list)
+    """What was done with the file's series, if the monitor chose their transformations."""
     index: Index = None
     depths: Depths = None
     entry: Entry = None
@@ -67,10 +74,14 @@ class Current(OfMonitor):
 def current(snapshot: Snapshot) -> Current:
     history = snapshot.history
     reading, phase = history.readings[-1], history.phase
+    # Only dates that somebody keeps can be out of date.
+    is_kept = not (snapshot.monitor.dates_itself or snapshot.chronology.through)
     return Current(
         **snapshot.marks,
         **reading.index_fields(),
         economy=snapshot.monitor.economy.name,
+        self_dated=snapshot.monitor.dates_itself,
+        preparation=in_words(snapshot.decisions),
         month=reading.month,
         probability=reading.probability,
         state=history.states[-1],
@@ -87,7 +98,7 @@ def current(snapshot: Snapshot) -> Current:
         warnings=[
             *snapshot.warnings,
             *_too_few_series(reading),
-            *unconfirmed(history.calls, snapshot.chronology, reading.month),
+            *unconfirmed(history.calls if is_kept else (), snapshot.chronology, reading.month),
         ],
     )
 

@@ -5,6 +5,7 @@ from sqlalchemy import Connection
 from turnpoint import clock
 from turnpoint.errors import NotFoundError, NotReadyError
 from turnpoint.installation import Installation
+from turnpoint.monitors.decisions import changes
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.pipeline.progress import WAYS_ON
 from turnpoint.record.run import RunEntry
@@ -27,12 +28,17 @@ def snapshot(
                 f"{good[0].vintage}, and a backfill takes in older ones"
             )
         seen = tuple(run for run in good if run.vintage <= (as_of or run.vintage))
-        warnings = database.kept(_warnings, seen[-1])
-        chronology, today = installation.chronology(monitor), clock.this_month()
-    if as_of:
-        chronology, today = chronology.known_in(as_of), min(as_of, today)
+        warnings, decided = database.kept(_warnings, seen[-1]), {}
+        if monitor.prepares:
+            decided = database.kept(runs.decisions, seen[-1].id)
+            for run in seen[-2:-1]:
+                warnings += (*changes(database.kept(runs.decisions, run.id), decided, run.vintage),)
+        chronology = installation.chronology(monitor, as_of)
+    today = min(as_of or clock.this_month(), clock.this_month())
     vintage, simulated = seen[-1].vintage, installation.simulated
-    return Snapshot(monitor, history, chronology, vintage, today, seen, simulated, warnings)
+    return Snapshot(
+        monitor, history, chronology, vintage, today, seen, simulated, warnings, decided
+    )
 
 
 def _warnings(connection: Connection, run: RunEntry) -> tuple[str, ...]:

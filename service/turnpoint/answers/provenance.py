@@ -38,6 +38,8 @@ class MonitorInfo(Answer):
     """Null means every series of the file."""
     spread: list[str] | None = None
     """The long rate and the short, whose difference moves the chance of entering a recession."""
+    self_dated: bool = False
+    """Whether its chronology was dated from the data, by its newest run."""
     thresholds: Thresholds
     start: Month
     chronology: list[DatedRecession]
@@ -52,7 +54,7 @@ class EconomyInfo(Answer):
     credit: str
     terms: str
     committee: str
-    """Those who date its recessions."""
+    """Those who date its recessions. Empty for an economy of one's own, as are credit and terms."""
 
 
 class Monitors(Marked):
@@ -128,12 +130,12 @@ class RunDetail(RunInfo, Marked):
 
     settings: dict[str, Any]
     chronology: list[list[Month | None]]
-    """The pairs of peak and trough that the fit was allowed to know."""
+    """The pairs of peak and trough that the fit was allowed to know, or found in the data."""
     series_used: list[str] | None
     series_dropped: dict[str, str] | None
     """Each with the reason."""
     parameters: dict[str, Any] | None
-    """In scaled units. Regime 0 is expansion."""
+    """In scaled units. Regime 0 is expansion. `preparation` says what was done to each series."""
     filtered: list[float] | None
     """The recession probability from first_month through last_month."""
     smoothed: list[float] | None
@@ -151,14 +153,13 @@ def monitors(installation: Installation, as_of: str | None = None) -> Monitors:
         data=economy.publisher.name,
         credit=economy.publisher.credit,
         terms=economy.publisher.terms,
-        committee=economy.committee.full_name,
+        committee=economy.committee.full_name if economy.committee else "",
     )
     return Monitors(simulated=installation.simulated, items=items, economy=about)
 
 
 def _monitor(installation: Installation, monitor: Monitor, as_of: str | None) -> MonitorInfo:
-    chronology = installation.chronology(monitor)
-    known = chronology.known_in(as_of) if as_of else chronology
+    known = installation.chronology(monitor, as_of)
     good = _up_to(as_of, installation.database.kept(runs.standing, monitor.name))
     return MonitorInfo(
         **monitor.settings(),
@@ -227,6 +228,6 @@ def run_detail(installation: Installation, run_id: int, as_of: str | None) -> Ru
     if row is None or (as_of and row["vintage"] > as_of):
         raise NotFoundError(f"there is no run {run_id}{f' as of {as_of}' if as_of else ''}")
     row["warnings"] = row["warnings"] or []
-    row["chronology"] = [dates[:2] for dates in row["chronology"]]
+    row["chronology"] = [dates[:2] for dates in row["chronology"] if dates[0]]
     items = [RunReading.model_validate(reading) for reading in made]
     return RunDetail(**row, readings=items, simulated=installation.simulated)

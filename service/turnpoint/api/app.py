@@ -33,7 +33,8 @@ _DESCRIPTION = """A real-time monitor of business-cycle turning points.
 
 Months are `YYYY-MM`. `monitor` is the default monitor unless given, and errors are RFC 9457
 problem details. Raw series are never served.
-
+"""
+_CREDIT = """
 The data for {economy.title} are {economy.publisher.name}, by {economy.publisher.credit}.
 {economy.publisher.terms}
 """
@@ -58,11 +59,12 @@ class _App(FastAPI):
 
 
 def create_app(installation: Installation) -> FastAPI:
+    economy = installation.economy
     root_path = installation.settings.root_path
     app = _App(
         title="Turnpoint (simulated data)" if installation.simulated else "Turnpoint",
         version=__version__,
-        description=_DESCRIPTION.format(economy=installation.economy),
+        description=_DESCRIPTION + ("" if economy.is_own else _CREDIT.format(economy=economy)),
         servers=[{"url": root_path}] if root_path else None,
         docs_url=None,
         redoc_url=None,

@@ -51,5 +51,16 @@ def replay(
     for reason in dict.fromkeys(result.dropped.values()):
         names = [name for name, why in result.dropped.items() if why == reason]
         warnings.append(f"series left out ({reason}): {listed(names)}")
-    snapshot = Snapshot(monitor, result.history, chronology, offers[-1].label, clock.this_month())
-    return replace(snapshot, warnings=tuple(result.remarks)), warnings
+    if monitor.transform is not None:  # what the reader assumed has been decided since
+        warnings = [warning for warning in warnings if "every series got code 1" not in warning]
+    newest = result.newest
+    snapshot = Snapshot(
+        monitor,
+        result.history,
+        (newest and newest.own_dates) or chronology,
+        offers[-1].label,
+        clock.this_month(),
+        warnings=tuple(result.remarks),
+        decisions=newest.decisions if newest else {},
+    )
+    return snapshot, warnings

@@ -7,6 +7,7 @@ from functools import partial
 from regimefactor.cycle.chronology import Chronology
 from regimefactor.cycle.months import shift, span
 from turnpoint.errors import InputError
+from turnpoint.monitors.estimate import Estimate
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.pipeline.batches import Accepted, in_batches
 from turnpoint.pipeline.candidates import by_label
@@ -29,6 +30,7 @@ class Backtest:
     """The series that the last run left out, and why."""
     remarks: list[str] = field(default_factory=list)
     """The last run's own warnings, and any doubt about its file."""
+    newest: Estimate | None = None
 
     @property
     def history(self) -> History:
@@ -52,7 +54,7 @@ def backtest(
     labels = labels[max(sum(group[0].label <= monitor.start for group in labels) - 1, 0) :]
     # Someone who brings both series and dates may run a recipe on any economy's file.
     is_custom = monitor.has_own_dates and monitor.series != monitor.economy.series
-    economy = None if is_custom else monitor.economy
+    economy = None if is_custom and not monitor.economy.is_own else monitor.economy
     expected = sum(end is None or group[0].label <= shift(end, 1) for group in labels)
     fitted: dict[str, tuple[Offer, Run]] = {}
     last_months: dict[str, str] = {}
@@ -65,6 +67,7 @@ def backtest(
                 continue
             fitted[run.vintage] = offer, replace(run, estimate=None)
             last_months[run.vintage] = run.estimate.last_month
+            result.newest = run.estimate
             result.dropped = run.estimate.series_dropped
             result.remarks = [*filter(None, [doubt]), *run.estimate.warnings]
             if end is not None and run.estimate.last_month >= end:
@@ -76,10 +79,14 @@ def backtest(
         offer, run = fitted[label]
         result.readings += [r for r in run.readings if r.month in months.own]
         if wanted := [month for month in months.truncated if end is None or month <= end]:
-            vintage = read_vintage(offer.read() or b"", offer.name, label)
+            data_set = monitor.economy.publisher.data_set
+            vintage = read_vintage(offer.read() or b"", offer.name, label, data_set)
+            first = str(vintage.frame.index[0])
             found = truncated_readings(monitor, chronology, vintage, wanted, jobs, progress)
             result.readings += found
-            if missing := sorted(set(wanted) - {reading.month for reading in found}):
+            if missing := sorted(
+                {m for m in wanted if m >= first} - {reading.month for reading in found}
+            ):
                 result.warnings.append(
                     f"{len(missing)} months from {missing[0]} to {missing[-1]} have no reading: "
                     "by then the data were too short, or held no recession to learn from"

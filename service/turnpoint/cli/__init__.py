@@ -4,12 +4,13 @@ import atexit
 import gc
 import os
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 from turnpoint import __version__
-from turnpoint.cli import backups, replay, research, service, serving, vintages, webhooks
+from turnpoint.cli import backups, own_data, replay, research, service, serving, vintages, webhooks
 from turnpoint.errors import TurnpointError
 
 app = typer.Typer(
@@ -22,6 +23,7 @@ app = typer.Typer(
 )
 for _commands in (serving.commands, service.commands, replay.commands, research.commands):
     app.add_typer(_commands)
+app.add_typer(own_data.commands)
 app.add_typer(backups.commands)
 app.add_typer(vintages.commands, name="vintages")
 app.add_typer(webhooks.commands, name="webhooks")
@@ -51,6 +53,7 @@ def main() -> None:
     # Collecting while the big libraries load, and again at exit, is a fifth of a short command.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         app(prog_name="turnpoint")
     except Exception as error:

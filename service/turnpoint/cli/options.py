@@ -20,6 +20,11 @@ class Format(StrEnum):
     csv = "csv"
 
 
+class Transform(StrEnum):
+    codes = "codes"
+    auto = "auto"
+
+
 def month_check(text: str | None) -> str | None:
     try:
         return None if text is None else checked_month(text)
@@ -55,7 +60,13 @@ MonitorOption = Annotated[
 ]
 EconomyOption = Annotated[
     str | None,
-    typer.Option(metavar="us|canada|euro-area", help="By default the database's, or else us."),
+    typer.Option(
+        metavar="us|canada|euro-area|own|FILE.toml",
+        help="own takes any monthly panel. By default the database's, or else us.",
+    ),
+]
+SeriesOption = Annotated[
+    str | None, typer.Option(metavar="all|A,B,...", help="In place of the monitor's own series.")
 ]
 FileArgument = Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="CSV or xlsx.")]
 JobsOption = Annotated[

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -14,6 +14,8 @@ from turnpoint.cli.options import (
     JobsOption,
     MonitorOption,
     PlotOption,
+    SeriesOption,
+    Transform,
     check_plot,
     month_option,
     start,
@@ -30,6 +32,14 @@ class ReleaseDay(StrEnum):
     production = "production"
 
 
+class _Choices(NamedTuple):
+    series: str | None
+    chronology: Path | None
+    gdp: str | None
+    transform: Transform | None
+    adjust: str | None
+
+
 ChronologyOption = Annotated[
     Path | None,
     typer.Option(
@@ -41,8 +51,13 @@ GdpOption = Annotated[
     str | None,
     typer.Option(metavar="COLUMN|FILE", help="Quarterly real GDP, for the composite monitor."),
 ]
-SeriesOption = Annotated[
-    str | None, typer.Option(metavar="all|A,B,...", help="In place of the monitor's own series.")
+TransformOption = Annotated[
+    Transform | None,
+    typer.Option(help="codes follows the file's row of codes; auto chooses where it has none."),
+]
+AdjustOption = Annotated[
+    str | None,
+    typer.Option(metavar="auto|none|A,B,...", help="The series to adjust seasonally."),
 ]
 
 
@@ -54,6 +69,8 @@ def analyze(
     chronology: ChronologyOption = None,
     series: SeriesOption = None,
     gdp: GdpOption = None,
+    transform: TransformOption = None,
+    adjust: AdjustOption = None,
     releases: Annotated[
         Path | None,
         typer.Option(
@@ -73,7 +90,8 @@ def analyze(
     from turnpoint.cli.tables import current_table, early_table
 
     check_plot(plot, file, chronology, releases)
-    replayed = _replay(str(file), economy, monitor, chronology, series, gdp, newest_only=True)
+    chosen = _Choices(series, chronology, gdp, transform, adjust)
+    replayed = _replay(str(file), economy, monitor, chosen, newest_only=True)
     now = current(replayed)
     early = None
     if releases is None:
@@ -114,6 +132,8 @@ def backtest(
     chronology: ChronologyOption = None,
     series: SeriesOption = None,
     gdp: GdpOption = None,
+    transform: TransformOption = None,
+    adjust: AdjustOption = None,
     jobs: JobsOption = None,
     form: FormatOption = Format.table,
     plot: PlotOption = None,
@@ -122,30 +142,20 @@ def backtest(
     from turnpoint.answers.paths import first_readings
     from turnpoint.answers.report import report
     from turnpoint.cli.output import note, show
-    from turnpoint.cli.tables import scorecard_table
+    from turnpoint.cli.tables import report_table
 
     check_plot(plot, Path(source), chronology)
     day = early.value if early else None
-    replayed = _replay(
-        source,
-        economy,
-        monitor,
-        chronology,
-        series,
-        gdp,
-        jobs,
-        first=first,
-        end=end,
-        balanced=balanced,
-        early=day,
-    )
+    chosen = _Choices(series, chronology, gdp, transform, adjust)
+    scope = {"first": first, "end": end, "balanced": balanced, "early": day}
+    replayed = _replay(source, economy, monitor, chosen, jobs, **scope)
     for warning in replayed.warnings:
         note(f"warning: {warning}")
     if form is Format.csv:
         print(first_readings(replayed).csv(), end="")
     else:
         result = report(replayed, day)
-        show(result, form, scorecard_table(result.scorecard, day))
+        show(result, form, report_table(result))
     if plot is not None:
         from turnpoint.pictures.credits import monitor_credits
         from turnpoint.pictures.files import save
@@ -158,9 +168,7 @@ def _replay(
     source: str,
     economy: str | None,
     name: str | None,
-    chronology: Path | None,
-    series: str | None,
-    gdp: str | None,
+    chosen: _Choices,
     jobs: int | None = None,
     **scope: Any,
 ) -> "Snapshot":
@@ -169,7 +177,7 @@ def _replay(
     from turnpoint.monitors.definitions import customised, find_monitor, load_monitors
 
     settings = start(jobs=jobs, economy=economy)
-    monitor = customised(find_monitor(load_monitors(settings), name), series, chronology, gdp)
+    monitor = customised(find_monitor(load_monitors(settings), name), **chosen._asdict())
     with progress_bar() as progress:
         snapshot, warnings = replay(
             monitor, source, settings.jobs, progress, user_agent=settings.user_agent, **scope

@@ -14,6 +14,7 @@ from turnpoint.cli.options import (
     Format,
     FormatOption,
     PlotOption,
+    Transform,
     check_plot,
     warn_of_misspelt_settings,
 )
@@ -38,11 +39,6 @@ class Scale(StrEnum):
     standardise = "standardise"
     demean = "demean"
     none = "none"
-
-
-class Transform(StrEnum):
-    codes = "codes"
-    auto = "auto"
 
 
 TransformOption = Annotated[

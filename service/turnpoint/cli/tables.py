@@ -10,6 +10,7 @@ from turnpoint.wording import probability
 if TYPE_CHECKING:
     from turnpoint.answers.early import Early
     from turnpoint.answers.provenance import Vintages
+    from turnpoint.answers.report import Report
     from turnpoint.answers.scorecard import Scorecard
     from turnpoint.health.answer import HealthVerdict
 
@@ -42,7 +43,19 @@ def current_table(now: Current) -> str:
     if now.corrected_from is not None:
         first = probability(now.corrected_from, "decimal")
         rows.append(("Corrected", f"first published as {first}"))
-    return columns([*rows, *(("Warning", warning) for warning in now.warnings)])
+    if now.self_dated:
+        rows.append(("Dates", "the data's own, and no committee's: see `turnpoint dates`"))
+    return columns([*rows, *_remarks(now)])
+
+
+def _remarks(answer: "Current | Report") -> list[tuple[str, str]]:
+    prepared = (("" if k else "Prepared", line) for k, line in enumerate(answer.preparation))
+    return [*prepared, *(("Warning", warning) for warning in answer.warnings)]
+
+
+def report_table(report: "Report") -> str:
+    parts = scorecard_table(report.scorecard, report.early), columns(_remarks(report))
+    return "\n\n".join(filter(None, parts))
 
 
 def _outlook_rows(now: "Current | Early") -> list[tuple[str, str]]:
@@ -75,7 +88,7 @@ def early_table(early: "Early") -> str:
 
 
 def scorecard_table(card: "Scorecard", early: str | None = None) -> str:
-    overall = card.overall
+    overall, end = card.overall, card.dates_end
     scores = [
         (
             *(name, score.months, f"{score.brier:.4f}", _rounded(score.auroc, 3)),
@@ -103,6 +116,7 @@ def scorecard_table(card: "Scorecard", early: str | None = None) -> str:
         f"False exits: {', '.join(overall.false_exits) or 'none'}",
         "A delay is the month of the call, plus one, minus the first month of the phase.",
         *([f"Months from {card.unsettled[0]} on may yet be redated."] if card.unsettled else []),
+        *([f"The dates end in {end}: later months are not scored."] if end else []),
         card.caveat,
     ]
     scored = f"early readings on {early} day" if early else "first readings"

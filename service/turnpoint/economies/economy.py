@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 from regimefactor.cycle.chronology import Chronology
 from turnpoint.sources.publishers.data_sets import DataSet
@@ -42,9 +44,9 @@ class Economy:
     name: str  # as --economy takes it
     title: str  # as a sentence uses it
     publisher: Publisher
-    committee: Committee
+    committee: Committee | None  # None for an economy of the user's own
     chronology: Chronology
-    series: tuple[str, ...]  # of real activity, which the monitors use
+    series: tuple[str, ...] | None  # of real activity, which the monitors use; None takes all
     describe: Callable[[str], Description | None]  # by a series' name, in any letter case
     first_month: str  # of the rule that calls turning points
     default_monitor: str
@@ -57,6 +59,12 @@ class Economy:
     side_inputs: Mapping[str, Mapping[str, tuple[str, ...]]] = field(
         default_factory=dict, compare=False
     )
+    file: Path | None = None  # the TOML file that describes an economy of the user's own
+    choices: Mapping[str, Any] = field(default_factory=dict, compare=False)  # its monitor's keys
+
+    @property
+    def is_own(self) -> bool:
+        return self.committee is None
 
     @property
     def spread(self) -> tuple[str, ...] | None:

@@ -43,20 +43,26 @@ def extended(base: Chronology, sightings: Sightings) -> Chronology:
             recessions.append(Recession(month, peak_announced=day))
         elif kind == "trough" and last and last.trough is None and month > last.peak:
             recessions[-1] = replace(last, trough=month, trough_announced=day)
-    return Chronology(tuple(recessions))
+    return replace(base, recessions=tuple(recessions))
 
 
 def to_record(chronology: Chronology) -> list[list[str | None]]:
-    """As a run stores it: peak, trough, and the days on which they were announced."""
-    return [[value and str(value) for value in astuple(each)] for each in chronology.recessions]
+    """As a run stores it: peak, trough, and the days on which they were announced.
+
+    Dates that were discontinued end with a row that has no peak, and then their last month.
+    """
+    rows = [[value and str(value) for value in astuple(each)] for each in chronology.recessions]
+    return [*rows, [None, chronology.through]] if chronology.through else rows
 
 
 def as_recorded(rows: Iterable[Sequence[Any]], today: Chronology) -> Chronology:
     """The dates that a run knew. Format 0001 kept no announcements, so those are ``today``'s."""
     announced = {r.peak: r.peak_announced for r in today.recessions}
     announced |= {r.trough: r.trough_announced for r in today.recessions if r.trough}
-    recessions = []
+    recessions: list[Recession] = []
     for peak, trough, *days in rows:
+        if peak is None:
+            return Chronology(tuple(recessions), through=trough)
         kept = [day and date.fromisoformat(day) for day in days]
         recessions.append(Recession(peak, trough, *(kept or map(announced.get, (peak, trough)))))
     return Chronology(tuple(recessions))

@@ -1,8 +1,7 @@
 """The monitors that the settings ask for: the built-in ones, and those of a TOML file."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -12,8 +11,10 @@ from regimefactor.cycle.months import MONTH_PATTERN
 from regimefactor.cycle.rule import Thresholds
 from turnpoint.economies import economy_named
 from turnpoint.economies.economy import Economy
+from turnpoint.economies.own import faults_in
 from turnpoint.errors import InputError, NotFoundError
 from turnpoint.files.monitors_file import parse_monitors_file
+from turnpoint.monitors.decisions import AUTO
 from turnpoint.monitors.monitor import Monitor, built_in, of_recipe
 from turnpoint.monitors.recipes import RECIPES
 from turnpoint.monitors.side_inputs import KINDS, LEADING
@@ -23,7 +24,6 @@ NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,39}$"
 # A built-in monitor of any other name gives way to the user's own, which may be older than it.
 _RESERVED = ("anchored", "paper")
 RECOMMENDED = "recommended"
-AUTO = "auto"
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
@@ -31,16 +31,23 @@ class _Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
 
 
-class _Definition(_Strict):
-    recipe: str = "anchored"
-    description: str = ""
+class _Choices(_Strict):
+    """The keys that an economy's file and a monitors file share."""
+
     series: Literal["all"] | Annotated[list[str], Field(min_length=1)] | None = None
+    transform: Literal["auto", "codes"] | dict[str, Annotated[int, Field(ge=1, le=7)]] | None = None
+    adjust: Literal["auto", False] | list[str] | None = None
     spread: list[str] | None = None
     leading: dict[str, str | list[str]] | None = None
     gdp: str | Literal[False] | None = None
     thresholds: dict[Literal["recession", "expansion"], float] = Field(default_factory=dict)
     chronology: str | None = None
     start: str | None = Field(default=None, pattern=MONTH_PATTERN)
+
+
+class _Definition(_Choices):
+    recipe: str = "anchored"
+    description: str = ""
 
 
 class _File(_Strict):
@@ -50,15 +57,20 @@ class _File(_Strict):
 def load_monitors(settings: Settings, economy: Economy | None = None) -> dict[str, Monitor]:
     """By name, the default first. The economy is the settings' unless it is given."""
     economy = economy or economy_named(settings.economy or "us")
-    thresholds = _thresholds(settings.recession_threshold, settings.expansion_threshold)
-    common = partial(replace, thresholds=thresholds, chronology_file=settings.chronology_file)
-    monitors = {name: common(monitor) for name, monitor in built_in(economy).items()}
+    monitors = {name: _as_set(monitor, settings) for name, monitor in built_in(economy).items()}
     if (path := settings.monitors_file) is not None:
         for name, definition in _read(path).monitors.items():
             if name in _RESERVED:
                 raise InputError(f"{path}: the monitor {name} is built in; choose another name")
+            if (recipe := definition.recipe) not in RECIPES:
+                known = ", ".join(RECIPES)
+                raise InputError(
+                    f"{path}: monitors.{name}.recipe: there is no {recipe!r}; use {known}"
+                )
+            base = _as_set(of_recipe(recipe, economy), settings)
+            base = replace(base, name=name, description=definition.description)
             try:
-                monitors[name] = _define(name, definition, economy, common, path.parent)
+                monitors[name] = _chosen(base, definition, path.parent)
             except InputError as error:
                 raise InputError(f"{path}: monitors.{name}.{error}") from None
     chosen = [find_monitor(monitors, name) for name in names_in(settings.monitors or "")]
@@ -83,8 +95,22 @@ def customised(
     chronology: Path | str | None,
     gdp: str | None = None,
     folder: Path = Path(),
+    *,
+    transform: str | Mapping[str, int] | None = None,
+    adjust: str | Sequence[str] | bool | None = None,
 ) -> Monitor:
-    """The monitor with the command line's ``--series``, ``--chronology`` and ``--gdp``."""
+    """The monitor with the choices of a command line or a file. None leaves one as it is."""
+    if isinstance(transform, str):
+        monitor = replace(monitor, transform={} if transform == AUTO else None)
+    elif transform is not None:
+        monitor = replace(monitor, transform=transform)
+    if adjust == AUTO:
+        monitor = replace(monitor, adjust="auto")
+    elif isinstance(adjust, bool) or adjust == "none":
+        monitor = replace(monitor, adjust=())
+    elif adjust is not None:
+        names = names_in(adjust) if isinstance(adjust, str) else tuple(adjust)
+        monitor = replace(monitor, adjust=names)
     if series is not None:
         if not (names := names_in(series)):
             raise InputError("--series is empty: give all, or names with commas between them")
@@ -128,24 +154,34 @@ def _read(path: Path) -> _File:
     except (OSError, InputError) as error:
         raise InputError(f"the monitors file {path} cannot be read: {error}") from None
     except ValidationError as error:
-        faults = (f"{'.'.join(map(str, e['loc'][:3]))}: {e['msg']}" for e in error.errors())
-        raise InputError(f"{path}: {'; '.join(faults)}") from None
+        raise InputError(f"{path}: {faults_in(error)}") from None
 
 
-def _define(
-    name: str,
-    definition: _Definition,
-    economy: Economy,
-    common: Callable[[Monitor], Monitor],
-    folder: Path,
-) -> Monitor:
-    if definition.recipe not in RECIPES:
-        raise InputError(f"recipe: there is no {definition.recipe!r}; use {', '.join(RECIPES)}")
-    base = common(of_recipe(definition.recipe, economy))
+def _as_set(monitor: Monitor, settings: Settings) -> Monitor:
+    """A recipe's monitor with the settings, and then with what its economy's file fixes."""
+    economy, dates = monitor.economy, settings.chronology_file
+    monitor = replace(
+        monitor,
+        thresholds=_thresholds(settings.recession_threshold, settings.expansion_threshold),
+        chronology_file=dates,
+        dates_itself=economy.is_own and dates is None,
+    )
+    if economy.file is None:
+        return monitor
+    unread = {*KINDS} - {*RECIPES[monitor.recipe].side_inputs}
+    unread |= {"leading"} if unread.issuperset(LEADING) else set()
+    try:
+        keys = {key: value for key, value in economy.choices.items() if key not in unread}
+        return _chosen(monitor, _Choices.model_validate(keys), economy.file.parent)
+    except ValidationError as error:
+        raise InputError(f"{economy.file}: {faults_in(error)}") from None
+    except InputError as error:
+        raise InputError(f"{economy.file}: {error}") from None
+
+
+def _chosen(base: Monitor, definition: _Choices, folder: Path) -> Monitor:
     monitor = replace(
         base,
-        name=name,
-        description=definition.description,
         start=definition.start or base.start,
         thresholds=_thresholds(
             definition.thresholds.get("recession", base.thresholds.recession),
@@ -163,7 +199,15 @@ def _define(
     if definition.series is not None:
         series = None if definition.series == "all" else tuple(definition.series)
         monitor = replace(monitor, series=series)
-    return customised(monitor, None, definition.chronology, definition.gdp or None, folder)
+    return customised(
+        monitor,
+        None,
+        definition.chronology,
+        definition.gdp or None,
+        folder,
+        transform=definition.transform,
+        adjust=definition.adjust,
+    )
 
 
 def _thresholds(recession: float, expansion: float) -> Thresholds:

@@ -1,6 +1,7 @@
 """Whether a chronology's recessions are the months in which a panel's activity is weak."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,10 @@ from regimefactor.errors import PanelError
 from turnpoint.files.catalog import COUNTERCYCLICAL, lookup
 
 _ACTIVITY_GROUPS = (1, 2, 4)
-_RISES_IN_RECESSION = re.compile(r"unemp|^une|unrate|jobless|claim|ch[oô]m|arbeitslos|paro\b", re.I)
+_RISES_IN_RECESSION = re.compile(
+    r"unemp|^une|unrate|jobless|claim|ch[oô]m|arbeitslos|paro\b|desemp|desocup|disoccup|werklo|失業",
+    re.I,
+)
 _FEWEST_MONTHS = 6
 _FEWEST_SERIES = 3
 _CLIP = 3.0
@@ -45,6 +49,13 @@ def check_direction(frame: pd.DataFrame, chronology: Chronology) -> None:
         )
 
 
+@lru_cache(maxsize=4096)
+def rises_in_recession(name: str) -> bool:
+    """Whether a series' name shows that it counts unemployment or the like."""
+    known = lookup(name)
+    return known.id in COUNTERCYCLICAL if known else bool(_RISES_IN_RECESSION.search(name))
+
+
 def _activity(frame: pd.DataFrame) -> Floats | None:
     """An index that is high when the economy is strong; None if its sign cannot be told."""
     names = [str(name) for name in frame.columns.tolist()]
@@ -59,8 +70,10 @@ def _activity(frame: pd.DataFrame) -> Floats | None:
         return None
     others = others[:: len(others) // _MOST_SERIES + 1]
     scores = _scores(values[:, others])
-    scores *= [-1 if _RISES_IN_RECESSION.search(names[j]) else 1 for j in others]
-    loadings = np.linalg.eigh(scores.T @ scores)[1][:, -1]
+    scores *= [-1 if rises_in_recession(names[j]) else 1 for j in others]
+    # Sums over three months bring out the cycle. In single months, noisy series can outweigh it.
+    sums = scores[2:] + scores[1:-1] + scores[:-2]
+    loadings = np.linalg.eigh(sums.T @ sums)[1][:, -1]
     # Most series of a panel rise with activity, and activity falls more sharply than it rises.
     # Unemployment by region, under names that do not say so, has the first mark but not the second.
     agreement = loadings.sum() / np.abs(loadings).sum()

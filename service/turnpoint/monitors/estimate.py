@@ -1,8 +1,9 @@
 """What a fit found, as plain values that need no numerical library."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NotRequired, TypedDict
 
+from regimefactor.cycle.chronology import Chronology
 from regimefactor.cycle.months import shift
 
 
@@ -90,3 +91,7 @@ class Estimate:
     log_odds: list[float]
     warnings: list[str]
     index_paths: IndexPaths | None
+    decisions: dict[str, str] = field(default_factory=dict)
+    """What was done with each series, if the monitor prepares them itself."""
+    own_dates: Chronology | None = None
+    """The recessions that a self-dated monitor found."""

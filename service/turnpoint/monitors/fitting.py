@@ -1,5 +1,6 @@
 """Fitting a monitor to a vintage, whole or cut at earlier months. Every caller comes here."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,15 +10,15 @@ from regimefactor.cycle.dating import DatedCycle
 from regimefactor.cycle.months import between, shift
 from regimefactor.cycle.rule import phase_start
 from regimefactor.errors import EstimationError, PanelError
-from regimefactor.models.composite import CompositeIndexModel
-from regimefactor.panel.validate import listed
+from regimefactor.panel.cautions import TrendWarning
+from regimefactor.panel.trends import trending
 from turnpoint.files.tables import Vintage
+from turnpoint.monitors.cautions import cautions, in_levels
 from turnpoint.monitors.direction import check_direction
 from turnpoint.monitors.estimate import Estimate, MonthEstimate
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.monitors.recipes import RECIPES
 from turnpoint.monitors.recipes.fit import Fit
-from turnpoint.monitors.seasonality import seasonal_series
 from turnpoint.monitors.window import Panel, Window
 
 
@@ -32,7 +33,19 @@ def fit_whole(
     """Fit the whole vintage, and read ``months`` off its path."""
     panel = Panel(monitor, vintage)
     window = panel.whole()
-    fit = fit_window(monitor, window, known_dates(monitor, chronology, vintage.label))
+    values = window.frame.to_numpy()
+    if panel.lacks_codes and 2 * len(trending(values)) > values.shape[1]:
+        raise PanelError(in_levels(panel, window))
+    known = known_dates(monitor, chronology, vintage.label)
+    try:
+        if not monitor.dates_itself:
+            check_direction(window.frame, known)
+        fit = fit_window(monitor, window, known)
+    except (PanelError, EstimationError) as error:
+        if levels := in_levels(panel, window):  # the likelier cause
+            raise PanelError(levels) from error
+        raise
+    dates = own_dates(window).chronology if monitor.dates_itself else None
     estimate = Estimate(
         series_used=window.frame.columns.tolist(),
         series_dropped=window.dropped,
@@ -46,9 +59,11 @@ def fit_whole(
         log_odds=fit.log_odds.tolist(),
         warnings=[
             *panel.side.warnings(fit.uncounted(), window.last_month),
-            *filter(None, [_seasonal(monitor, window)]),
+            *cautions(monitor, panel, window, dates or known),
         ],
         index_paths=fit.index_paths() if fit.index_paths and explain else None,
+        decisions=panel.decisions(window),
+        own_dates=dates,
     )
     return estimate, _read_off(window, fit, months, explain)
 
@@ -61,10 +76,11 @@ def fit_cuts(
     A month too early in the data to fit on, or before any known recession, gets no estimate.
     """
     panel, found = Panel(monitor, vintage), []
+    lag = monitor.economy.publisher.data_set.lag
     for month in months:
         try:
             window = panel.cut(month)
-            fit = fit_window(monitor, window, known_dates(monitor, chronology, shift(month, 1)))
+            fit = fit_window(monitor, window, known_dates(monitor, chronology, shift(month, lag)))
         except (PanelError, EstimationError):
             continue
         found += _read_off(window, fit, [month], explain=False)
@@ -92,16 +108,20 @@ def known_dates(monitor: Monitor, chronology: Chronology, month: str) -> Chronol
 
 def own_dates(window: Window) -> DatedCycle:
     """The turning points that the window's data show by themselves."""
-    return CompositeIndexModel().date(window.frame)
+    # It loads SciPy, which an idle worker does without.
+    from regimefactor.models.composite import CompositeIndexModel
+
+    with warnings.catch_warnings(action="ignore", category=TrendWarning):
+        return CompositeIndexModel().date(window.frame)
 
 
 def fit_window(monitor: Monitor, window: Window, known: Chronology) -> Fit:
     recipe = RECIPES[monitor.recipe]
-    if not monitor.dates_itself:
-        check_direction(window.frame, known)
-    elif not recipe.can_date:
+    if monitor.dates_itself and not recipe.can_date:
         known = own_dates(window).chronology
-    return recipe.fit(window, known, monitor.model)
+    # The whole vintage's run says it once, in its own warnings.
+    with warnings.catch_warnings(action="ignore", category=TrendWarning):
+        return recipe.fit(window, known, monitor.model)
 
 
 def _read_off(
@@ -130,14 +150,4 @@ def _month_at(window: Window, fit: Fit, position: int, explain: bool) -> MonthEs
         phase_start=shift(first, phase_start(fit.smoothed.tolist(), position, probability > 0.5)),
         terms=fit.terms(position) if explain else None,
         index_facts=fit.index_facts(position) if fit.index_facts else None,
-    )
-
-
-def _seasonal(monitor: Monitor, window: Window) -> str | None:
-    found = [s for s in seasonal_series(window.frame) if s not in monitor.economy.known_seasonal]
-    if not found:
-        return None
-    return (
-        f"These series are plainly seasonal: {listed(found)}. The model takes every series to be "
-        "seasonally adjusted, so adjust them or leave them out."
     )

@@ -7,7 +7,9 @@ import pandas as pd
 
 from turnpoint.errors import InputError
 from turnpoint.files.tables import Vintage, read_table
+from turnpoint.monitors.decisions import AUTO
 from turnpoint.monitors.monitor import Monitor
+from turnpoint.monitors.preparation import find_gdp, quarterly_values
 from turnpoint.monitors.side_inputs import KINDS
 from turnpoint.sources.publishers.release import PublishedVintage
 from turnpoint.wording import joined
@@ -18,17 +20,26 @@ _LEAST_MONTHS = 60
 class SideSeries:
     """In levels, by kind. An input that is absent or unusable is left out, and never refused."""
 
-    def __init__(self, monitor: Monitor, vintage: Vintage) -> None:
+    def __init__(self, monitor: Monitor, vintage: Vintage, is_foreign: bool) -> None:
+        """A foreign panel is not expected to hold the economy's own side inputs."""
         self.levels: dict[str, pd.Series] = {}
         self._columns: dict[str, list[pd.Series]] = {}
         self._faults: list[str] = []
-        for kind, names in monitor.side_inputs.items():
+        usual = monitor.economy.side_inputs.get(monitor.recipe, {})
+        for kind, named in monitor.side_inputs.items():
             try:
+                if not (names := _recognised_gdp(vintage) if named == (AUTO,) else named):
+                    continue
                 self._columns[kind] = _columns(monitor, vintage, kind, names)
                 self.levels[kind] = _level(kind, self._columns[kind])
             except InputError as error:
-                self._faults.append(f"{error}, so {_loss(kind)}.")
+                if not (is_foreign and named == usual.get(kind)):
+                    self._faults.append(f"{error}, so {_loss(kind)}.")
         self._ends = {kind: _end(level) for kind, level in self.levels.items()}
+
+    @property
+    def gdp_name(self) -> str | None:
+        return str(self._columns["gdp"][0].name) if "gdp" in self.levels else None
 
     def cut(self, months: int) -> dict[str, pd.Series]:
         """As they stood so many months earlier, each as late then as it is in the file.
@@ -67,6 +78,13 @@ def _end(level: pd.Series) -> int:
     return int(np.flatnonzero(~np.isnan(level.to_numpy()))[-1]) + 1
 
 
+def _recognised_gdp(vintage: Vintage) -> tuple[str, ...]:
+    found = find_gdp(vintage.quarterly if isinstance(vintage, PublishedVintage) else vintage.frame)
+    if len(found) > 1:
+        raise InputError(f"Any of {joined(found)} may be real GDP (name one with --gdp)")
+    return tuple(found)
+
+
 def _columns(
     monitor: Monitor, vintage: Vintage, kind: str, names: tuple[str, ...]
 ) -> list[pd.Series]:
@@ -93,11 +111,14 @@ def _gdp_file(content: bytes, name: str) -> pd.Series:
     frame = read_table(content, name).frame
     if frame.shape[1] != 1 or not isinstance(frame.index, pd.PeriodIndex):
         raise InputError(f"The file {name} must hold dates and one column of GDP")
-    return frame.iloc[:, 0].set_axis(frame.index.asfreq("M", "END")).rename(name)
+    months = frame.index.asfreq("M", "END")
+    return frame.iloc[:, 0].set_axis(months).reindex(pd.period_range(*months[[0, -1]])).rename(name)
 
 
 def _level(kind: str, columns: list[pd.Series]) -> pd.Series:
     """One series, or the first less the second. It is refused if it is plainly not in levels."""
+    if kind == "gdp" and (quarters := quarterly_values(columns[0])) is not None:
+        columns = [quarters]
     first, name = columns[0].to_numpy(), columns[0].name
     values = first - columns[1].to_numpy() if len(columns) > 1 else first
     is_known = ~np.isnan(values)

@@ -7,19 +7,24 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from regimefactor.arrays import Floats, Ints
+from regimefactor.arrays import Bools, Floats, Ints
 from regimefactor.cycle.months import between, shift
 from regimefactor.errors import PanelError
-from regimefactor.panel.transform import apply_codes
-from turnpoint.files.catalog import spelling
+from regimefactor.panel.validate import listed
+from turnpoint.files.catalog import REAL_ACTIVITY, spelling
 from turnpoint.files.tables import Vintage
+from turnpoint.monitors.decisions import AS_GDP, AUTO
 from turnpoint.monitors.monitor import Monitor
+from turnpoint.monitors.preparation import prepare, quarterly_values
 from turnpoint.monitors.recipes import RECIPES
 from turnpoint.monitors.side_series import SideSeries
+from turnpoint.sources.publishers.recognition import is_fred_md
 from turnpoint.sources.publishers.release import PublishedVintage
 
 MIN_VALUES = 120
 """A series needs more transformed values than this in the window."""
+_INDICATOR = "holds only 0 and 1"
+_QUARTERLY = "not monthly"
 
 # Months by which a series usually trails the rest: the most common lag in vintages 2023 to 2026.
 _USUAL_LAGS = {
@@ -56,25 +61,33 @@ class Panel:
         if RECIPES[monitor.recipe].keeps_inputs_apart:
             apart = {name.casefold() for names in monitor.side_inputs.values() for name in names}
             wanted = [name for name in wanted if name.casefold() not in apart]
-        self._monitor, self.side = monitor, SideSeries(monitor, vintage)
         names = list(dict.fromkeys(spelt[n.casefold()] for n in wanted if n.casefold() in spelt))
         self._absent = {n: "not in this vintage" for n in wanted if n.casefold() not in spelt}
         if not names:
             raise PanelError(
                 f"the file has none of the {len(self._absent)} series that this monitor uses; "
-                "for another panel use --series all, or a monitors file"
+                "for another economy use --economy own, or --series all, or name only the "
+                "monitors of your monitors file in TURNPOINT_MONITORS"
             )
-        codes = dict(vintage.codes)
-        codes |= {name: 2 for name in RECIPES[monitor.recipe].differenced if codes.get(name) == 1}
-        frame = apply_codes(vintage.frame[names], codes)
-        if len(frame) <= MIN_VALUES:
+        if len(vintage.frame) <= MIN_VALUES + 2:
             raise PanelError(
                 f"too few months: {len(vintage.frame)}, and a monitor needs {MIN_VALUES + 3}"
             )
+        self.is_foreign = not any(map(monitor.economy.describe, vintage.codes))
+        """Whether none of the file's series is known to be the economy's."""
+        self._monitor, self.side = monitor, SideSeries(monitor, vintage, self.is_foreign)
+        self.raw = self._activity(vintage.frame[names])
+        codes = dict(vintage.codes)
+        codes |= {name: 2 for name in RECIPES[monitor.recipe].differenced if codes.get(name) == 1}
+        self._codes = None if vintage.codes_assumed and monitor.transform is not None else codes
+        self.lacks_codes = vintage.codes_assumed and monitor.transform is None
+        """Whether the series are taken as they are, though nobody has said that they may be."""
+        self.prepared = prepare(monitor, self.raw, self._codes)
+        frame = self.prepared.frame
         if monitor.balanced:
             gaps = frame.columns[frame.isna().any()]
             self._absent |= dict.fromkeys(gaps, "has gaps")
-            frame = frame.drop(columns=gaps)
+            frame, self.raw = frame.drop(columns=gaps), self.raw.drop(columns=gaps)
         self._index, self._columns = frame.index, frame.columns
         self._values = np.ascontiguousarray(frame.to_numpy())
         self._first_month = str(frame.index[0])
@@ -84,8 +97,36 @@ class Panel:
         if len(held):
             self._values = self._values[: held[-1] + 1]
 
+    @property
+    def warnings(self) -> list[str]:
+        """About columns that were left out for what they hold, and names that match none."""
+        monitor, found = self._monitor, []
+        if flags := [name for name, why in self._absent.items() if why == _INDICATOR]:
+            found.append(
+                f"These columns hold only 0 and 1, and were left out: {listed(flags)}. If one "
+                "marks recessions, save it with its dates as a file for --chronology."
+            )
+        held = {name.casefold() for name in (*self.raw.columns, *self._absent)}
+        named = (*(monitor.transform or ()), *(() if monitor.adjust == AUTO else monitor.adjust))
+        if unknown := [name for name in named if name.casefold() not in held]:
+            found.append(f"transform or adjust names series that are not used: {listed(unknown)}.")
+        return found
+
+    def decisions(self, window: Window) -> dict[str, str]:
+        """What was done with each series. It is empty for a monitor that decides nothing."""
+        if not self._monitor.prepares:
+            return {}
+        gdp = {self.side.gdp_name: AS_GDP} if self.side.gdp_name else {}
+        left_out = {name: f"left out ({why})" for name, why in window.dropped.items()}
+        return self.prepared.decisions() | left_out | gdp
+
     def whole(self) -> Window:
-        return self._usable(self._values, self.side.levels)
+        window = self._usable(self._values, self.side.levels)
+        for name in window.dropped:
+            if name in self.raw and quarterly_values(self.raw[name]) is not None:
+                why = "of which differencing leaves nothing; the composite monitor takes --gdp"
+                window.dropped[name] = f"a quarterly column, {why}"
+        return window
 
     def through(self, month: str) -> Window:
         """The whole panel, with empty months added up to ``month``."""
@@ -95,9 +136,29 @@ class Panel:
 
     def cut(self, month: str) -> Window:
         """The panel as it might have looked with ``month`` newest, ragged edge included."""
-        values = self._values[: max(between(self._first_month, month) + 1, 0)].copy()
+        length = min(between(self._first_month, month) + 1, len(self._values))
+        if length <= MIN_VALUES:
+            raise PanelError(f"the data are too short by {month}")
+        prepares = self._monitor.prepares
+        values = (self.raw.to_numpy()[: length + 2] if prepares else self._values[:length]).copy()
         values[np.arange(len(values))[:, None] >= len(values) - self._lags] = np.nan
+        if prepares:  # afresh, so that no decision or seasonal factor rests on later months
+            raw = pd.DataFrame(values, self.raw.index[: len(values)], self._columns, copy=False)
+            values = np.ascontiguousarray(prepare(self._monitor, raw, self._codes).frame.to_numpy())
         return self._usable(values, self.side.cut(len(self._values) - len(values)))
+
+    def _activity(self, raw: pd.DataFrame) -> pd.DataFrame:
+        """Without the columns that cannot be monthly measures of activity."""
+        values = raw.to_numpy()
+        is_flag = (np.fmin.reduce(values) == 0) & (np.fmax.reduce(values) == 1)
+        others = {n: _INDICATOR for n in raw.columns[is_flag] if raw[n].nunique() == 2}
+        if self._monitor.transform is not None:
+            slow = (name for name, column in raw.items() if quarterly_values(column) is not None)
+            others |= dict.fromkeys(map(str, slow), _QUARTERLY)
+        self._absent |= {name: why for name, why in others.items() if name != self.side.gdp_name}
+        if len(others) == raw.shape[1]:
+            raise PanelError(f"no column is a monthly measure of activity: {listed(others)}")
+        return raw.drop(columns=list(others)) if others else raw
 
     @cached_property
     def _lags(self) -> Ints:
@@ -115,11 +176,7 @@ class Panel:
         if short.all():
             raise PanelError(f"no series is usable: each needs more than {MIN_VALUES} values")
         # Judged without the newest month, which the paper's recipe does not fit on.
-        ordered = np.sort(values[:-1].T, axis=1)
-        count = (~np.isnan(ordered)).sum(axis=1)
-        rare = np.ceil(0.01 * count).astype(int)
-        rows = np.arange(len(ordered))
-        flat = ~short & (ordered[rows, rare] == ordered[rows, count - 1 - rare])
+        flat = ~short & _are_flat(values[:-1])
         dropped = dict(self._absent)
         keep = ~(short | flat)
         if keep.all():
@@ -136,7 +193,26 @@ class Panel:
         return Window(frame, dropped, self._first_month, side, kinds, dates_itself)
 
 
+def _are_flat(values: Floats) -> Bools:
+    """Which columns are constant but for their highest and lowest hundredths."""
+    count = (~np.isnan(values)).sum(axis=0)
+    rare = np.ceil(0.01 * count).astype(int)
+    # Each unusual value makes two changes at most, so few columns need sorting.
+    flat: Bools = (np.abs(np.diff(values, axis=0)) > 0).sum(axis=0) <= 4 * rare
+    for j in np.flatnonzero(flat):
+        ordered = np.sort(values[:, j])
+        flat[j] = ordered[rare[j]] == ordered[count[j] - 1 - rare[j]]
+    return flat
+
+
 def _wanted(monitor: Monitor, vintage: Vintage) -> Collection[str]:
+    if (
+        monitor.series is None and monitor.economy.is_own
+    ):  # a publisher's file says what is activity
+        if isinstance(vintage, PublishedVintage):
+            return vintage.series
+        if is_fred_md(list(vintage.codes)):
+            return [name for name in REAL_ACTIVITY if name in vintage.codes] or vintage.codes
     if monitor.series is None:
         return vintage.codes
     # Each of the euro area's members has a workbook of its own, with its own names.

@@ -5,7 +5,7 @@ from pathlib import Path, PurePath
 
 from turnpoint.economies import ECONOMIES
 from turnpoint.errors import SourceError
-from turnpoint.pipeline.screening import by_label, sound
+from turnpoint.pipeline.candidates import by_label, readable
 from turnpoint.record.snapshot import Snapshot
 from turnpoint.runtime.logs import printable
 from turnpoint.sources.disk import is_archive
@@ -27,8 +27,7 @@ class Credits:
 def monitor_credits(snapshot: Snapshot, location: str) -> Credits:
     monitor, economy = snapshot.monitor, snapshot.monitor.economy
     data_set, name = _replayed_data(snapshot, location)
-    if monitor.chronology_file is None:
-        committee = economy.committee
+    if (committee := economy.committee) and not monitor.names_its_dates:
         return Credits(
             economy.title if data_set == economy.publisher.data_set else None,
             f"Recessions ({committee.name})",
@@ -36,8 +35,12 @@ def monitor_credits(snapshot: Snapshot, location: str) -> Credits:
         )
     # FRED-MD is known only by its series' names, which a panel of another country may borrow.
     data = _data_note(None if data_set == FRED_MD else data_set, name)
-    dates = printable(monitor.chronology_file.name)
-    return Credits(None, "Recessions (own dates)", (data, f"Recession dates: {dates}."))
+    title = printable(economy.title) if economy.file else None
+    if (file := monitor.chronology_file) is None:
+        dates = "Recession dates: the data's own, and no committee's."
+        return Credits(title, "Recessions (dated from the data)", (data, dates))
+    dates = f"Recession dates: {printable(file.name)}."
+    return Credits(title, "Recessions (own dates)", (data, dates))
 
 
 def file_credit(file: Path) -> str:
@@ -48,7 +51,8 @@ def file_credit(file: Path) -> str:
 
 def _replayed_data(snapshot: Snapshot, location: str) -> tuple[DataSet | None, str]:
     """The data set of the last reading's vintage, and a name for the source."""
-    with open_source(location, snapshot.monitor.economy.publisher.data_set) as source:
+    economy = snapshot.monitor.economy
+    with open_source(location, economy.publisher.data_set) as source:
         if not source.is_local:  # nothing is downloaded again for the sake of a caption
             return (FRED_MD if source.is_fed_site else None), source.location
         label = snapshot.history.readings[-1].vintage
@@ -56,7 +60,7 @@ def _replayed_data(snapshot: Snapshot, location: str) -> tuple[DataSet | None, s
             offers = [offer for offer in source.offers() if offer.label == label]
         except SourceError:
             offers = []
-        found = next(sound(by_label(offers), None), None)
+        found = next(readable(by_label(offers), economy if economy.is_own else None), None)
         return data_set_of(found[1]) if found else None, PurePath(location).name or location
 
 

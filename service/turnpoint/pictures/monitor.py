@@ -68,7 +68,7 @@ def _draw(readings: Readings, panels: list[Axes], credits: Credits, most_ticks: 
         readings.draw_index(ax)
         index_axis(ax, readings.depths)
     for ax in panels:
-        readings.timeline.shade(ax, readings.snapshot.chronology, credits.shading)
+        readings.timeline.shade(ax, readings.snapshot.shaded, credits.shading)
     readings.timeline.mark(panels[-1], "Month", most_ticks)
 
 

@@ -15,7 +15,7 @@ from turnpoint.files.labels import is_reissue
 from turnpoint.files.tables import Vintage
 from turnpoint.sources.base import Offer
 from turnpoint.sources.checks import check_vintage
-from turnpoint.sources.publishers.data_sets import DATA_SETS
+from turnpoint.sources.publishers.data_sets import DATA_SETS, FRED_MD, DataSet
 from turnpoint.sources.publishers.reading import data_set_of, read_vintage
 
 
@@ -36,10 +36,12 @@ class Candidate:
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
 
-    def data_end(self) -> str:
+    def data_end(self, economy: Economy | None = None) -> str:
         """Its last month, whatever its label says; "" if it cannot be read at all."""
         try:
-            vintage = self.vintage or read_vintage(self.content, self.offer.name, _latest_label())
+            vintage = self.vintage or read_vintage(
+                self.content, self.offer.name, _latest_label(), _data_set(economy)
+            )
         except InputError:
             return ""
         return last_month(vintage)
@@ -84,7 +86,7 @@ def check_alone(file: Candidate, economy: Economy | None) -> Candidate:
         # A mistyped year would otherwise stand as the newest vintage until that year came.
         if offer.label > _latest_label():
             raise InputError(f"{offer.name}: vintage {offer.label} is in the future")
-        vintage = read_vintage(file.content, offer.name, offer.label)
+        vintage = read_vintage(file.content, offer.name, offer.label, _data_set(economy))
         doubt = _check_publisher(vintage, economy) if economy else None
         check_vintage(vintage, None)
     except InputError as error:
@@ -104,6 +106,10 @@ def readable(
                     break
 
 
+def _data_set(economy: Economy | None) -> DataSet:
+    return economy.publisher.data_set if economy else FRED_MD
+
+
 def _latest_label() -> str:
     return shift(clock.this_month(), 1)
 
@@ -111,7 +117,7 @@ def _latest_label() -> str:
 def _check_publisher(vintage: Vintage, economy: Economy) -> str | None:
     """Refuse another publisher's file, and warn of a member country's."""
     ours, theirs = economy.publisher.data_set, data_set_of(vintage)
-    if theirs is None or theirs == ours:
+    if theirs is None or theirs == ours or economy.is_own:
         return None
     if theirs.name != ours.name:
         advice = DATA_SETS[theirs.name].advice

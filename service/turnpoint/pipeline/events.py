@@ -40,6 +40,8 @@ class Announcer:
     def emit(self, connection: Connection, kind: EventType, key: str, **data: Any) -> None:
         """``key`` names the fact, so that it is announced once."""
         marks = {"economy": self.economy.name, "simulated": self.simulated}
+        if self.economy.is_own:
+            marks["economy_title"] = self.economy.title
         events.emit(connection, kind, key, data | marks)
 
     def last_told(self, connection: Connection, monitor: str) -> State | None:

@@ -62,6 +62,8 @@ def truncated_readings(
     progress: Progress = silent,
 ) -> list[Reading]:
     """A reading for each month that can have one, from the vintage cut at that month."""
+    start = str(vintage.frame.index[0])
+    months = [month for month in months if month >= start]
     firsts = range(0, len(months), _MONTHS_A_TASK)
     task = partial(fit_cuts, monitor, chronology, vintage)
     tasks = [partial(task, months[first : first + _MONTHS_A_TASK]) for first in firsts]

@@ -27,7 +27,8 @@ def upload(
 
     if not content:
         raise InputError("the upload is empty")
-    label = label or label_of(name) or read_vintage(content, name).label
+    data_set = announcer.economy.publisher.data_set
+    label = label or label_of(name) or read_vintage(content, name, None, data_set).label
     intake = Intake(database, announcer.economy, Outcome(), announcer)
     intake.label([Offer(label, name, UPLOAD, lambda: content)])
     assert intake.last is not None  # an upload is always out

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 from sqlalchemy import Connection
 
 from regimefactor.cycle.chronology import Chronology
+from turnpoint.economies import us
+from turnpoint.economies.economy import Economy
 from turnpoint.files.tables import Vintage
 from turnpoint.monitors.chronologies import as_recorded
 from turnpoint.monitors.monitor import Monitor
@@ -25,10 +27,10 @@ from turnpoint.store import arrivals, ledgers, readings, runs
 from turnpoint.store.database import Database
 
 
-def stored_vintage(database: Database, arrival: Arrival) -> Vintage:
+def stored_vintage(database: Database, arrival: Arrival, economy: Economy = us.ECONOMY) -> Vintage:
     with database.reading() as connection:
         content = arrivals.content(connection, arrival.id)
-    return read_vintage(content, arrival.name, arrival.label)
+    return read_vintage(content, arrival.name, arrival.label, economy.publisher.data_set)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from turnpoint.errors import TurnpointError
 from turnpoint.runtime.children import Child, as_child, give_way
 
 if TYPE_CHECKING:  # the child lowers its priority before it loads these
+    from turnpoint.economies.economy import Economy
     from turnpoint.installation import Installation
     from turnpoint.record.arrival import Arrival
     from turnpoint.settings import Settings
@@ -31,7 +32,7 @@ def take_upload(
     """Does what `pipeline.requests.upload` does, and raises what it raises."""
     if not _places.acquire(blocking=False):
         raise TurnpointError(f"{_MOST_AT_ONCE} uploads are in hand already: send it again")
-    marks = installation.settings, installation.economy.name, installation.simulated
+    marks = installation.settings, installation.economy, installation.simulated
     try:
         with _turn:
             verdict = _in_child((*marks, content, name, label), name)
@@ -61,7 +62,7 @@ def _in_child(arguments: tuple[object, ...], name: str) -> "Arrival | Exception"
 
 def _verdict(
     settings: "Settings",
-    economy: str,
+    economy: "Economy",
     simulated: bool,
     content: bytes,
     name: str,
@@ -69,12 +70,11 @@ def _verdict(
 ) -> "Arrival | Exception":
     from sqlalchemy.exc import SQLAlchemyError
 
-    from turnpoint.economies import economy_named
     from turnpoint.pipeline import requests
     from turnpoint.pipeline.events import Announcer
     from turnpoint.store.database import Database
 
-    announcer = Announcer(economy_named(economy), simulated)
+    announcer = Announcer(economy, simulated)
     try:
         with contextlib.closing(Database(settings.database_url)) as database:
             return requests.upload(database, announcer, content, name, label)

@@ -17,7 +17,6 @@ from turnpoint.files.tables import Vintage
 from turnpoint.sources.agreement import MIN_COMMON_MONTHS, likeness
 from turnpoint.sources.copies import repeats
 
-MIN_SERIES = 2
 MAX_LAG_MONTHS = 12  # from the last row to the label
 MAX_MONTHS_LOST = 2  # a shutdown has taken the last row from a copy of a vintage
 LOG_CODES = (4, 5, 6)
@@ -103,8 +102,8 @@ def _fault_alone(vintage: Vintage) -> str | None:
     frame = vintage.frame
     values = frame.to_numpy(float)
     n_months, n_series = values.shape
-    if n_series < MIN_SERIES or n_months <= MIN_COMMON_MONTHS:
-        return f"is too small to be a panel: {n_series} series over {n_months} months"
+    if n_months <= MIN_COMMON_MONTHS:
+        return f"is too small to be a panel: it has only {n_months} months"
     if late := _late_label(vintage, MAX_LAG_MONTHS):
         return late
     n_silent = int(np.isnan(values[-MAX_LAG_MONTHS:]).all(axis=0).sum())

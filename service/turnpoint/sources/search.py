@@ -5,15 +5,17 @@ import logging
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from turnpoint.errors import InputError, SourceError, TurnpointError
+from turnpoint.files.tables import split_vintages
 from turnpoint.sources.base import Offer
 from turnpoint.sources.checks import check_vintage
 from turnpoint.sources.disk import Candidate, is_archive, plain_file, zip_members
 from turnpoint.sources.names import is_plain, is_table, is_zip
 from turnpoint.sources.publishers.data_sets import DataSet
-from turnpoint.sources.publishers.reading import data_set_of, read_vintage
+from turnpoint.sources.publishers.reading import UNSTACKED, data_set_of, read_vintage
 from turnpoint.sources.publishers.recognition import (
     LAYOUTS,
     apparent_data_set,
@@ -67,7 +69,7 @@ def search(files: Sequence[Candidate], wanted: DataSet) -> Search:
             releases.append(release_files(LAYOUTS[data_set.name], file, files))
         else:
             panels.append(file)
-    found.offers = _releases(releases, found.troubles) if releases else _panels(panels)
+    found.offers = _releases(releases, found.troubles) if releases else _panels(panels, found)
     return found
 
 
@@ -87,13 +89,25 @@ def offers_in_file(path: Path, name: str, origin: str, wanted: DataSet) -> list[
         release = release_files(layout, file, beside)
         file, label = release.as_one(), release.label
     try:
-        return [file.offer(label or read_vintage(file.load(), file.name).label)]
+        if not (data_set and data_set.module) and (stacked := _unstacked(file, wanted)):
+            return stacked
+        return [file.offer(label or read_vintage(file.load(), file.name, None, wanted).label)]
     except InputError as error:
         raise SourceError(f"{origin} is not a vintage: {error}") from None
 
 
+def _unstacked(file: Candidate, wanted: DataSet) -> list[Offer]:
+    """The vintages of a table that stacks them, offered like the members of a zip."""
+    return [
+        Offer(label, label + UNSTACKED, f"{file.origin}!{label}", partial(bytes, plain))
+        for label, plain in split_vintages(file.load(), file.name, layout=wanted.file_layout())
+    ]
+
+
 def _data_set(file: Candidate, wanted: DataSet) -> DataSet | None:
     """Go by the name if it is a publisher's, and otherwise by the contents."""
+    if wanted.is_own:
+        return None
     found = named_data_set(file.name)
     if found or (not wanted.module and is_plain(file.name) and label_of(file.name)):
         return found  # unread, since an archive holds hundreds
@@ -123,23 +137,32 @@ def _releases(found: Iterable[ReleaseFiles], troubles: list[TurnpointError]) -> 
     return _best(ranked)
 
 
-def _panels(files: Iterable[Candidate]) -> list[Offer]:
+def _panels(files: Iterable[Candidate], found: Search) -> list[Offer]:
     """A file named or headed like a vintage is offered unread, for the same reason.
 
     Any other must prove to be one. Where several files have one label, dated ones are preferred.
     """
-    ranked = []
+    ranked: list[tuple[Offer, tuple[int, ...]]] = []
+    ignored = []
     for file in files:
         named = label = label_of(file.name)
         try:
             if not label or not (is_plain(file.name) or _HEADER_WORDS.search(file.load()[:8192])):
-                vintage = read_vintage(file.load(), file.name)
+                if stacked := _unstacked(file, found.wanted):
+                    ranked += [(offer, (False,)) for offer in stacked]
+                    continue
+                vintage = read_vintage(file.load(), file.name, None, found.wanted)
                 check_vintage(vintage, None)
+                if len(vintage.codes) == 1:  # more likely GDP or recession dates than the data
+                    raise InputError(f"{file.name} has one series: name that file as the source")
                 label = vintage.label
         except TurnpointError as error:
             log.info("ignoring %s: %s", file.origin, error)
+            ignored.append(error)
         else:
             ranked.append((file.offer(label), (named is None,)))
+    if found.wanted.is_own and not ranked:  # one of them was meant to be the data
+        found.troubles += ignored
     return _best(ranked)
 
 

@@ -53,6 +53,13 @@ def warnings(connection: Connection, run_id: int) -> list[str]:
     return list(connection.scalar(select(runs.c.warnings).filter_by(id=run_id)) or ())
 
 
+def decisions(connection: Connection, run_id: int) -> dict[str, str]:
+    """What the run did with each series. It is kept among the parameters."""
+    return dict(
+        connection.scalar(select(runs.c.parameters["preparation"]).filter_by(id=run_id)) or {}
+    )
+
+
 def index_paths(connection: Connection, run_id: int) -> IndexPaths | None:
     paths: IndexPaths | None = connection.scalar(select(runs.c.index_paths).filter_by(id=run_id))
     return paths
@@ -84,9 +91,13 @@ def add(connection: Connection, run: Run, vintage_id: int, *, live: bool) -> int
     held = connection.scalar(select(runs.c.id).filter_by(**key, retired_at=None))
     if held is not None:
         return int(held)
+    found = dict(vars(run.estimate)) if run.estimate else {}
+    dates = found.pop("own_dates", None) or run.chronology
+    if decided := found.pop("decisions", None):
+        found["parameters"] = found["parameters"] | {"preparation": decided}
     statement = insert(runs).values(
         **key,
-        **(vars(run.estimate) if run.estimate else {}),
+        **found,
         vintage=run.vintage,
         live=live,
         error=run.error,
@@ -94,6 +105,6 @@ def add(connection: Connection, run: Run, vintage_id: int, *, live: bool) -> int
         computed_at=clock.now(),
         seconds=run.seconds,
         settings=run.settings,
-        chronology=to_record(run.chronology),
+        chronology=to_record(dates),
     )
     return int(connection.execute(statement.returning(runs.c.id)).scalar_one())

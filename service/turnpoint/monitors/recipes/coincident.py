@@ -56,7 +56,7 @@ RECIPE = Recipe(
     ),
     caveat_abroad=(
         "This recipe was chosen with hindsight, among about 90 variants scored on eight cases that "
-        "include this economy, and months before its oldest stored release use revised data. So "
+        "may include this one, and months before its oldest stored release use revised data. So "
         "its replayed record flatters it. On five economies that played no part in the choice it "
         "was no better than a constant."
     ),

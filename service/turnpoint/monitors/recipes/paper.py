@@ -22,7 +22,7 @@ HOUSTS HOUSTW AMDMNOx
 
 
 def _fit(window: "Window", chronology: Chronology, model: Mapping[str, Any]) -> "Fit":
-    """Fit up to the previous month, then filter through the newest."""
+    """Fit up to the previous month or the end of the dates, then filter through the newest."""
     import numpy as np
 
     from regimefactor import markov
@@ -34,8 +34,9 @@ def _fit(window: "Window", chronology: Chronology, model: Mapping[str, Any]) -> 
 
     require_series(window.frame.columns, window.dropped, model["n_factors"] + 1)
     scaled = standardise(window.frame, on=window.frame.iloc[:-1])
-    states = labels_of(chronology.states(window.first_month, shift(window.last_month, -1)))
-    result = UrgaWang(n_regimes=2, **model).fit(scaled.iloc[:-1], initial=states.astype(np.int64))
+    last = min(shift(window.last_month, -1), chronology.through or window.last_month)
+    states = labels_of(chronology.states(window.first_month, last)).astype(np.int64)
+    result = UrgaWang(n_regimes=2, **model).fit(scaled.iloc[: len(states)], initial=states)
     values = np.ascontiguousarray(scaled.to_numpy())
     path = markov.smooth_states([0.5, 0.5], result.transition, result.log_densities(values))
     mean = np.zeros(values.shape[1])

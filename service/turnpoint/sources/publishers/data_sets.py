@@ -1,6 +1,11 @@
 """The registry of published data sets."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from turnpoint.files.tables import FileLayout
 
 
 @dataclass(frozen=True)
@@ -13,6 +18,19 @@ class DataSet:
     """The module in this folder that has its ``LAYOUT``; None if the general reader reads it."""
     members: tuple[str, ...] = field(default=(), compare=False)
     """The other countries for which each release holds a file."""
+    layout: Mapping[str, Any] | None = field(default=None, compare=False)
+    """For a user's own files, the ``[file]`` table of their economy. None for a publisher's."""
+    lag: int = field(default=1, compare=False)
+    """The months from an undated file's last data to its release."""
+
+    @property
+    def is_own(self) -> bool:
+        return self.layout is not None
+
+    def file_layout(self) -> "FileLayout":
+        from turnpoint.files.tables import FileLayout  # it loads pandas
+
+        return FileLayout(**self.layout or {})
 
     def of_country(self, country: str) -> "DataSet":
         return self if country == self.country else replace(self, country=country, economy=None)

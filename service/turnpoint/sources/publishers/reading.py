@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from regimefactor.cycle.months import shift
 from turnpoint.errors import InputError, SourceError
 from turnpoint.files import tables
 from turnpoint.files.tables import Table, Vintage
@@ -18,10 +19,20 @@ from turnpoint.sources.publishers.recognition import (
 from turnpoint.sources.publishers.release import NotRawError, PublishedVintage, Release
 from turnpoint.sources.publishers.release_files import ReleaseFiles, release_files
 
+UNSTACKED = ".unstacked.csv"
+"""Ends the name of one vintage of a table of many. It is plain, whatever the table's layout."""
 
-def read_vintage(data: bytes, name: str, label: str | None = None) -> Vintage:
-    """Read a monthly panel. Its label is ``label``, else the names', else what the data imply."""
+
+def read_vintage(
+    data: bytes, name: str, label: str | None = None, data_set: DataSet = FRED_MD
+) -> Vintage:
+    """Read a monthly panel. Its label is ``label``, else the names', else what the data imply.
+
+    If ``data_set`` is a user's own, only a publisher's name for the file marks it as a publisher's.
+    """
     label = label or label_of(name)
+    if data_set.is_own and not named_data_set(name):
+        return _own_vintage(data, name, label, data_set)
     if inside := _release_inside(data, name):
         data, name, label = inside.levels.load(), inside.levels.origin, label or inside.label
     if release := _read_release(data, name, inside):
@@ -48,6 +59,18 @@ def data_set_of(vintage: Vintage) -> DataSet | None:
     if isinstance(vintage, PublishedVintage):
         return vintage.data_set
     return FRED_MD if is_fred_md(list(vintage.codes)) else None
+
+
+def _own_vintage(data: bytes, name: str, label: str | None, data_set: DataSet) -> Vintage:
+    """Such a file is not expected to have codes, nor a month in its name."""
+    layout = None if name.endswith(UNSTACKED) else data_set.file_layout()
+    vintage = tables.read_vintage(data, name, label, layout=layout)
+    expected = ("every series got code 1", "the name gives no vintage")
+    return replace(
+        vintage,
+        label=label or shift(str(vintage.frame.index[-1]), data_set.lag),
+        warnings=tuple(w for w in vintage.warnings if not any(each in w for each in expected)),
+    )
 
 
 def _read_release(data: bytes, name: str, inside: ReleaseFiles | None) -> Release | None:
