@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from scipy.stats import norm
+from scipy.stats import norm, t
 
 from benchmarks.report import mean_and_error, table
 from regimefactor.arrays import Floats, Ints
@@ -14,7 +14,9 @@ from regimefactor.simulate.processes import SwitchingSample, markov_path
 from regimefactor.simulate.urga_wang import TRANSITION, simulate
 
 TABLE_DRAWS, COVERAGE_DRAWS, SELECTION_DRAWS = 40, 30, 12
-TOLERANCE = 0.01
+PAPERS_DRAWS = 1000
+LEVEL = 0.001
+"""Of each comparison, so that chance alone fails one of the 76 in about one run of thirteen."""
 COVERAGE = (0.90, 0.98)
 
 
@@ -78,8 +80,6 @@ PUBLISHED: dict[Case, tuple[float, ...]] = {
     Case(3, n_series=200): (0.995, 0.9898, 0.5611, 0.9949),
     Case(4, n_series=200): (0.9956, 0.9856, 0.6227, 0.9947, 0.019, 0.024),
 }
-JUDGED = (0, 1, 3)
-"""The columns that are compared: the loadings and the rotated factors."""
 
 
 def rotated(truth: SwitchingSample, result: UrgaWangResult) -> tuple[list[int], Floats, Floats]:
@@ -110,6 +110,18 @@ def table_one(case: Case, seed: int) -> list[float]:
         _r2(result.factors.to_numpy(), factors),
         *np.abs(staying - np.diag(TRANSITION)),
     ]
+
+
+def misses(case: Case, draws: Floats) -> list[int]:
+    """The columns whose published figure is further from our mean than simulation error allows.
+
+    ``draws`` is (n, 6). The paper's mean has an error too, and is rounded to four decimals.
+    """
+    published = np.array(PUBLISHED[case])
+    ours = draws[:, : len(published)]
+    error = ours.std(axis=0, ddof=1) * np.sqrt(1 / len(ours) + 1 / PAPERS_DRAWS)
+    allowed = t.isf(LEVEL / 2, len(ours) - 1) * error + 0.00005
+    return np.flatnonzero(np.abs(ours.mean(axis=0) - published) > allowed).tolist()
 
 
 def coverage(case: Case, seed: int) -> list[float]:
@@ -146,34 +158,37 @@ def section(data: Path, scale: float) -> str:
 def _table_one(seeds: range) -> list[str]:
     rows, gaps = [], []
     for case, published in PUBLISHED.items():
-        draws = np.array([table_one(case, seed) for seed in seeds]).T
+        draws = np.array([table_one(case, seed) for seed in seeds])
         cells = [
             f"{figure:.4f} / {mean_and_error(ours, 4)}"
-            for figure, ours in zip(published, draws, strict=False)
+            for figure, ours in zip(published, draws.T, strict=False)
         ]
-        gaps += [abs(draws[column].mean() - published[column]) for column in JUDGED]
+        for column in misses(case, draws):
+            cells[column] += " **miss**"
+            gaps.append(abs(draws[:, column].mean() - published[column]))
         algorithm = "smoothed" if case.smoothed else "unsmoothed"
         label = f"{algorithm}, {case.dependence}, {case.n_series}"
         rows.append([label, case.pattern, *cells, *[""] * (6 - len(cells))])
     header = ["algorithm, dependence, N", "pattern", "R² loadings 1", "R² loadings 2"]
     header += ["R² factors", "R² rotated factors", "error of Q11", "error of Q22"]
-    within = sum(gap <= TOLERANCE for gap in gaps)
+    total = sum(map(len, PUBLISHED.values()))
     return [
         "### Table 1",
         f"Published / ours, with {len(seeds)} draws a row, T = 300 and five random starts. The "
         "table does not name its design. We use DGP 3, whose one factor gives the published "
         "figures. The dependence is the common value of rho, zeta and xi.",
         table(header, rows),
-        f"{within} of the {len(gaps)} figures for the "
-        f"loadings and the rotated factors are within {TOLERANCE}. The largest gap is "
-        f"{max(gaps):.4f}.",
+        f"{total - len(gaps)} of the {total} figures agree within simulation error, by a t-test at "
+        f"the {LEVEL:.1%} level. The other {len(gaps)} are marked as misses, and the largest is "
+        f"off by {max(gaps, default=0):.4f}. We cannot explain those of pattern 1 when "
+        "smoothed. For the others these are the likely causes:",
         "- Pattern 4: the paper's Markov path has 72 periods in regime 2, where the chain gives 45 "
         "on average, so we draw among paths with 72. The errors of Q belong mostly to the path. "
         "The paper's is one that it does not print, and ours are averages over many.\n"
         "- Unsmoothed, pattern 1: ours are higher than published. The paper reports bad starts "
         "for this pattern, which would lower its averages; ours are drawn from the data.\n"
         "- The R² of the unrotated factors depends on each regime's arbitrary sign. We average "
-        "over the two choices.\n"
+        "over the two choices, and the paper does not say what it did.\n"
         "- Pattern 2 under dependence: the published R² of the loadings barely falls. The "
         "dependence multiplies their variance by 5/3, which gives 0.989 on 150 periods, and the "
         "paper's other patterns do fall by that much.",

@@ -65,6 +65,11 @@ def test_of_two_turns_of_a_kind_in_a_row_the_more_extreme_is_kept():
     assert turns(date_turning_points(zigzag(*legs), unit=1)) == [(19, 35)]
 
 
+def test_the_second_month_can_be_a_peak_and_the_first_cannot():
+    assert turns(date_turning_points(zigzag((2, 1), (10, -1), (30, 1)), unit=1)) == [(1, 11)]
+    assert turns(date_turning_points(zigzag((11, -1), (30, 1)), unit=1)) == []
+
+
 def test_months_that_could_still_be_redated_have_no_label():
     closed = date_turning_points(zigzag((20, 1), (10, -1), (30, 1)), unit=1)
     assert_array_equal(closed.labels, [0] * 20 + [1] * 10 + [0] * 18 + [np.nan] * 12)

@@ -25,13 +25,14 @@ def test_the_simulated_noise_has_the_stated_correlations():
 
 
 @pytest.mark.parametrize(
-    "case", [Case(1), Case(2, smoothed=False), Case(3, dependence=0.5), Case(4)]
+    ("case", "known_misses"),
+    [(Case(1), []), (Case(2, smoothed=False), [2]), (Case(3, dependence=0.5), []), (Case(4), [])],
 )
-def test_table_one(case):
-    ours = np.mean([replication.table_one(case, seed) for seed in range(4)], axis=0)
-    for column in replication.JUDGED:
-        published = replication.PUBLISHED[case][column]
-        assert ours[column] == pytest.approx(published, abs=replication.TOLERANCE)
+def test_table_one(case, known_misses):
+    """Column 2 depends on an arbitrary sign, and the paper does not say how it chose."""
+    draws = np.array([replication.table_one(case, seed) for seed in range(12)])
+    assert replication.misses(case, draws) == known_misses
+    assert 0 in replication.misses(case, draws - [0.004, 0, 0, 0, 0, 0])
 
 
 @pytest.mark.parametrize("case", [Case(2, design=1), Case(3, dependence=0.5)])

@@ -125,12 +125,13 @@ def date_turning_points(
 
 def _turns(level: Floats, reach: int) -> list[tuple[int, bool]]:
     """Each turning point's position, and whether it is a peak. Peaks and troughs alternate."""
-    windows = sliding_window_view(level, 2 * reach + 1)
-    inner = level[reach:-reach]
+    # A period near the start is compared with the earlier ones that there are. The first has none.
+    windows = sliding_window_view(np.pad(level, (reach - 1, 0), "edge"), 2 * reach + 1)
+    inner = level[1:-reach]
     peaks, troughs = inner >= windows.max(axis=1), inner <= windows.min(axis=1)
     turns: list[tuple[int, bool]] = []
     for found in np.flatnonzero(peaks != troughs).tolist():
-        position, is_peak = found + reach, bool(peaks[found])
+        position, is_peak = found + 1, bool(peaks[found])
         if not turns or turns[-1][1] != is_peak:
             turns.append((position, is_peak))
         elif (level[position] - level[turns[-1][0]]) * (1 if is_peak else -1) > 0:
