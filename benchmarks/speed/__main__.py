@@ -43,7 +43,7 @@ def main() -> None:
 
 def _write(name: str, text: str) -> None:
     between = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    page, found = between.subn(lambda _: f"\n{text}\n\n", PAGE.read_text(encoding="utf-8"))
+    page, found = between.subn(lambda _: f"\n{text}\n\n", PAGE.read_text("utf-8"), count=1)
     if not found:
         raise SystemExit(f"{PAGE} has no place marked <!-- {name} -->")
     PAGE.write_text(page, encoding="utf-8")
