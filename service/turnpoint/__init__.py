@@ -1,3 +1,3 @@
 """Turnpoint: a real-time monitor of business-cycle turning points."""
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"

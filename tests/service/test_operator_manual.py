@@ -1,4 +1,4 @@
-"""The operations page and the compose file name what the code has."""
+"""The reference and the compose file name what the code has."""
 
 import json
 import re
@@ -18,7 +18,7 @@ NETWORK = PROXIES | {name.lower() for name in PROXIES} | {"SSL_CERT_FILE"}
 
 
 def test_the_page_has_every_gauge_and_no_other():
-    page = (ROOT / "docs" / "operations.md").read_text()
+    page = (ROOT / "docs" / "reference" / "service.md").read_text()
     assert set(re.findall(r"\bturnpoint_(\w+)", page)) == set(metrics._HELP)
 
 
