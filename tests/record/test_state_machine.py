@@ -1,17 +1,21 @@
-"""Any sequence of arrivals, corrections and restarts, beside a small model of what should count.
+"""Any sequence of arrivals, corrections and restarts, held to what should follow from it.
 
-The model shares only the fit with the service. TURNPOINT_TEST_EXAMPLES asks for a deeper search.
+``Service`` is compared with a small model of the record, which shares only the fit with it.
+``Alerts`` adds misnamed files, stopped series and early readings, and is compared with the dates of
+the simulated economy. TURNPOINT_TEST_EXAMPLES asks for a deeper search.
 """
 
 import contextlib
 import os
+import re
 import tempfile
+from collections import Counter
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, Phase, seed, settings
+from hypothesis import HealthCheck, Phase, note, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -21,9 +25,12 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from regimefactor.cycle.months import shift, span
+from regimefactor.cycle.months import between, shift, span
+from tests.support.fred_api import KEY, FakeFred, simulated
 from tests.support.operator import operator_client
 from tests.support.postgres import scratch_database
+from tests.support.receiver import Receiver
+from tests.support.webhooks import deliver, log_of, subscribe
 from tests.support.world import (
     CHRONOLOGY,
     World,
@@ -33,13 +40,17 @@ from tests.support.world import (
     with_last_growth,
     without_last_row,
 )
+from turnpoint.early.live import look
+from turnpoint.early.warnings import settle
 from turnpoint.errors import InputError
 from turnpoint.files.tables import read_vintage
+from turnpoint.health.verdict import verdict
 from turnpoint.monitors.fitting import fit_whole
 from turnpoint.monitors.monitor import BUILT_IN
 from turnpoint.pipeline.backfill import backfill
 from turnpoint.record.event import CALL_EVENTS
-from turnpoint.store import readings
+from turnpoint.sources.fred_api import client
+from turnpoint.store import readings, workers
 
 LABELS = span("2020-02", "2020-09")
 FIRST_MONTH = "2020-01"
@@ -243,14 +254,147 @@ class Service(RuleBasedStateMachine):
             assert served == self.world.current().model_dump(mode="json")
 
 
-def test_the_record_stays_right(database_url):
-    server = None if database_url.startswith("sqlite") else database_url
-    search = settings(
+WATCHED = BUILT_IN["anchored"].series[:25]
+GRACE = 2  # months for which a monitor's series may be missing before health must fail
+
+
+def true_state(month):
+    """The simulated recession is deep, so that a month's own data always show its state."""
+    recession = CHRONOLOGY.recessions[-1]
+    return "recession" if recession.peak < month <= recession.trough else "expansion"
+
+
+@cache
+def stopped_after(data, month):
+    """A vintage in which the monitor's series end in a month, while the others go on."""
+    names, *rows = (line.split(",") for line in vintage_text(data).splitlines())
+    for row in rows[len(rows) - between(month, data) + 1 :]:
+        row[:] = ["" if name in WATCHED else cell for name, cell in zip(names, row, strict=True)]
+    return "".join(",".join(row) + "\n" for row in [names, *rows])
+
+
+class Alerts(RuleBasedStateMachine):
+    """A vintage is known by its true label, ``data``, whatever its file is named."""
+
+    def __init__(self, fred, seen):
+        super().__init__()
+        self.fred, self.seen, self.stack = fred, seen, contextlib.ExitStack()
+        folder = Path(self.stack.enter_context(tempfile.TemporaryDirectory()))
+        self.world = self.stack.enter_context(World(folder, f"sqlite:///{folder}/db"))
+        definition = f'recipe = "anchored"\nseries = {list(WATCHED)}\nstart = "2019-12"'
+        self.world.settings["monitors_file"].write_text(f"[monitors.main]\n{definition}\n")
+        self.world.restart(fred_api_key=KEY, fred_api_url=fred.url)
+        self.receiver, self.subscribers = self.stack.enter_context(Receiver()), []
+        self.files = {}  # name: the true label, and the last month of the monitor's series
+        self.stopped_in = None
+        self.put("2020-02", "2020-02")
+        self.subscribe()
+
+    @property
+    def newest(self):
+        return max(data for data, _ in self.files.values())
+
+    def put(self, data, name):
+        month = min(shift(data, -1), self.stopped_in or data)
+        self.world.put(f"{name}.csv", stopped_after(data, month))
+        self.files[name] = data, month
+        note(f"{name}.csv holds vintage {data}, with the monitor's series through {month}")
+        self.world.poll()
+        settle(self.world.installation)
+        with self.world.installation.database.writing() as connection:
+            workers.pulse(connection, workers.UPDATE)
+        self.check()
+
+    # One rule, since a search that switched arrivals off would test nothing.
+    @rule(random=st.randoms(use_true_random=True))
+    def a_month_passes(self, random):
+        if random.random() < 0.15:
+            self.fred_releases(growth=random.choice([-0.03, -0.03, 0.01]))
+        if random.random() < 0.2:
+            self.stopped_in = None if self.stopped_in else shift(self.newest, -1)
+        data = shift(self.newest, random.choice([1, 1, 1, 1, 2]))
+        self.put(data, shift(data, random.choice([0, 0, 0, 0, 1, 2, 2, 5, -1, -2, -12])))
+        if random.random() < 0.2:  # a vintage comes late, or again under its right name
+            self.put(*[shift(data, -random.randrange(3))] * 2)
+        if random.random() < 0.5 and (problems := verdict(self.world.installation).problems):
+            self.do_as_told(" ".join(f"{each.message} {each.remedy}" for each in problems))
+        random.choice([self.subscribe, self.backfill, lambda: deliver(self.world)])()
+        self.check()
+
+    def fred_releases(self, growth):
+        """Its figures for the next month may point either way, whatever the vintage will say."""
+        data = shift(self.newest, 1)
+        self.fred.publish(simulated(data, with_last_growth(data, growth)))
+        look(self.world.installation)
+        self.check()
+
+    def subscribe(self):
+        url = f"{self.receiver.url}/{len(self.subscribers)}"
+        self.subscribers.append((url, subscribe(self.world, url, catch_up=True)))
+
+    def backfill(self):
+        backfill(self.world.installation)
+
+    def do_as_told(self, words):
+        """Withdraw and remove the files that health names, and supply the newest data properly."""
+        data = self.newest
+        for named in re.findall(r"withdraw ((?:\d{4}-\d\d(?: and )?)+)", words):
+            for label in named.split(" and "):
+                self.world.withdraw(label, every=True)
+        for name in set(re.findall(r"refused (\S+)\.csv", words)):
+            (self.world.source / f"{name}.csv").unlink()
+            del self.files[name]
+        self.stopped_in = None
+        self.put(data, data)
+
+    def last_word_to(self, url, subscriber):
+        """The state in the last call that a subscriber has been sent, or that waits for it."""
+        requests = zip(self.receiver.requests, self.receiver.payloads, strict=True)
+        sent = [payload["data"] for request, payload in requests if url.endswith(request.path)]
+        said = {event.message_id: event.data for event in self.world.events()}
+        waiting = [
+            said[d.message_id] for d in log_of(self.world, subscriber) if d.status == "pending"
+        ]
+        return ["expansion", *(data["state"] for data in [*sent, *waiting])][-1]
+
+    def check(self):
+        """When health is good, each subscriber has the call that the newest data imply."""
+        if not verdict(self.world.installation).ok:
+            self.seen["failing"] += 1
+            return
+        month = max(month for _, month in self.files.values())
+        assert between(month, shift(self.newest, -1)) <= GRACE
+        for url, subscriber in self.subscribers:
+            assert self.last_word_to(url, subscriber) == true_state(month)
+        self.seen[true_state(month)] += 1
+
+    def teardown(self):
+        with self.stack:
+            self.seen.update(event.type for event in self.world.events())
+
+
+def search(steps):
+    return settings(
         max_examples=int(os.environ.get("TURNPOINT_TEST_EXAMPLES", 6)),
-        stateful_step_count=30,
+        stateful_step_count=steps,
         deadline=None,
         database=None,
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
-    run_state_machine_as_test(seed(1 if server else 0)(lambda: Service(server)), settings=search)
+
+
+def test_the_record_stays_right(database_url):
+    server = None if database_url.startswith("sqlite") else database_url
+    run_state_machine_as_test(
+        seed(1 if server else 0)(lambda: Service(server)), settings=search(30)
+    )
+
+
+def test_good_health_means_that_the_alert_arrives(monkeypatch):
+    monkeypatch.setattr(client, "GAP_SECONDS", 0)
+    seen = Counter()
+    with FakeFred() as fred:
+        run_state_machine_as_test(seed(0)(lambda: Alerts(fred, seen)), settings=search(7))
+    # The search must have reached the cases that the invariant is about.
+    assert {"recession", "failing", "vintage.withdrawn", "early.warning"} <= seen.keys()
