@@ -62,7 +62,7 @@ class Intake:
                 return self._take(offer, group, neighbours)
         self.last = arrival
         if arrival.reason and offer.origin != UPLOAD:
-            self.refused.append((arrival, file.data_end()))
+            self.refused.append((arrival, file.data_end(self.economy)))
         return arrival.stands
 
     def _deserves_another_look(self, seen: Arrival, earlier: Sequence[Arrival]) -> bool:
@@ -158,7 +158,9 @@ class Intake:
 
     def _read(self, arrival: Arrival) -> Vintage | None:
         try:
-            return self._parsed.get(arrival.id) or stored_vintage(self.database, arrival)
+            return self._parsed.get(arrival.id) or stored_vintage(
+                self.database, arrival, self.economy
+            )
         except InputError:
             return None
 

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Sequence
 
 from regimefactor.cycle.months import shift
+from turnpoint.economies.economy import Economy
 from turnpoint.errors import SourceError
 from turnpoint.pipeline.candidates import by_label, fetch, last_month, readable
 from turnpoint.pipeline.intake import Intake, refusal
@@ -79,7 +80,8 @@ def _take_since(
         label = offers[0].label
         is_old = label < since and label not in intake.trusted
         try:
-            if intake.label([o for o in offers if not is_old or _is_news(o, stored, month)]):
+            wanted = [o for o in offers if not is_old or _is_news(o, intake.economy, stored, month)]
+            if intake.label(wanted):
                 intake.last = None
         except SourceError as error:
             # Wait once for a new vintage, to keep the order. After that it holds up no other.
@@ -89,12 +91,12 @@ def _take_since(
             note(error)
 
 
-def _is_news(offer: Offer, stored: Sequence[Arrival], month: str) -> bool:
+def _is_news(offer: Offer, economy: Economy, stored: Sequence[Arrival], month: str) -> bool:
     """Whether a file goes beyond ``month``. One that has been accepted need not be parsed."""
     with contextlib.suppress(SourceError):
         if file := fetch(offer):
             is_known = any(a.sha256 == file.sha256 and not a.reason for a in stored)
-            return not is_known and file.data_end() > month
+            return not is_known and file.data_end(economy) > month
     return False
 
 

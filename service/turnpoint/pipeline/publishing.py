@@ -65,7 +65,7 @@ class Publisher(Fitter):
         whole = []
         for step in change.steps:
             task = self.task(step, self.chronology())
-            vintage = stored_vintage(self.database, step.arrival)
+            vintage = stored_vintage(self.database, step.arrival, self.monitor.economy)
             run = task.run(vintage) if step.is_new or step.months.own else None
             if run and not self.went_as_planned(step, run):
                 return None

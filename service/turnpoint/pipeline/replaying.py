@@ -46,7 +46,7 @@ class Replay:
         """Read the months that no vintage of the time holds off a later one, cut at each."""
         fitter = self.fitter
         while step := next(filter(self._lacks_cuts, self._plan()), None):
-            vintage = stored_vintage(fitter.database, step.arrival)
+            vintage = stored_vintage(fitter.database, step.arrival, fitter.monitor.economy)
             found = fitter.task(step, self.chronology).truncated(vintage, workers, fitter.progress)
             with fitter.database.recording() as connection:
                 self.keep(connection, step, None, found)
@@ -121,5 +121,6 @@ def _keep_file(job: Fitter, work: _Work, made: Sequence[Run]) -> None:
 
 
 def _fit_file(file: Arrival, content: bytes, tasks: Sequence[Task]) -> list[Run]:
-    vintage = read_vintage(content, file.name, file.label)
+    data_set = tasks[0].monitor.economy.publisher.data_set
+    vintage = read_vintage(content, file.name, file.label, data_set)
     return [task.run(vintage) for task in tasks]
