@@ -25,7 +25,7 @@ PAGES = {
     for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 }
 # It needs a request as a receiver gets it. tests/alerts/ makes the same call on real ones.
-NOT_RUN = {"docs/webhooks.md"}
+NOT_RUN = {"docs/reference/webhooks.md"}
 
 
 def blocks(page, *kinds):
@@ -85,7 +85,7 @@ def test_settings_events_problems_and_modules_are_named_as_in_the_code():
     settings = {f"TURNPOINT_{name.upper()}" for name in Settings.model_fields}
     assert set(re.findall(r"TURNPOINT_(?!TEST)[A-Z_]+", "".join(PAGES.values()))) == settings
     for event in get_args(EventType):
-        assert f"`{event}`" in PAGES["docs/webhooks.md"]
+        assert f"`{event}`" in PAGES["docs/reference/webhooks.md"]
     codes = re.findall(r"^\| `(\w+)` \|", PAGES["docs/health.md"], re.MULTILINE)
     assert sorted(codes) == sorted(get_args(ProblemCode) + get_args(WarningCode))
     for name in re.findall(r"`([\w/]+(?:/|\.py))`", PAGES["docs/architecture.md"]):
