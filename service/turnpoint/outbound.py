@@ -55,11 +55,14 @@ class Exchange:
 
     def trace(self, event: str, info: dict[str, Any]) -> None:
         if event.endswith(".connect_tcp.complete"):
-            with self._lock:
-                # A duplicate, because starting TLS detaches the original from its descriptor.
-                self._sockets.append(info["return_value"].get_extra_info("socket").dup())
-            if self.expired:
-                self._expire()
+            self.watch(info["return_value"].get_extra_info("socket"))
+
+    def watch(self, connection: socket.socket) -> None:
+        with self._lock:
+            # A duplicate, because starting TLS detaches the original from its descriptor.
+            self._sockets.append(connection.dup())
+        if self.expired:
+            self._expire()
 
     def _expire(self) -> None:
         with self._lock:

@@ -30,6 +30,7 @@ def send(url, **changes):
         "message_id": "msg_1",
         "event": EVENT,
         "allow_private": True,
+        "timeout": 15,
         "resolver": lambda _: ["127.0.0.1"],
     }
     return transport.send(url=url, **settings | changes)
@@ -182,8 +183,7 @@ def test_an_endless_reply_is_dropped_by_size_with_no_need_of_the_deadline():
     ("changes", "words"),
     [
         ({"resolver": lambda _: []}, "does not resolve"),
-        ({"kind": "pager"}, "kind must be one of"),
-        ({"secrets": []}, "no secret"),
+        ({"kind": "pager"}, "cannot be written"),
         ({"secrets": ["whsec_"]}, "secret is not valid"),
         ({"event": {"data": float("nan")}}, "cannot be written"),
         ({"event": {}, "kind": "slack"}, "cannot be written"),

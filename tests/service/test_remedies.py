@@ -10,6 +10,7 @@ import pytest
 
 from tests.support.fred_api import KEY, FakeFred, simulated
 from tests.support.loopback import Reply
+from tests.support.mail_server import MailServer
 from tests.support.monitors import BROKEN, NARROW, OTHERS, stopped
 from tests.support.receiver import Receiver
 from tests.support.webhooks import deliver, let_pass, subscribe
@@ -54,7 +55,11 @@ class Operator:
         """Run the commands that it quotes. Then a worker would send what is due."""
         commands = re.findall(r"`turnpoint ([^`]*)`", advice)[only]
         assert commands
-        blanks = {"URL": self.receiver.url, "NEW_NAME": new_name}
+        blanks = {
+            "URL": self.receiver.url,
+            "NEW_NAME": new_name,
+            "mailto:ADDRESS": "mailto:b@a.example",
+        }
         for command in commands:
             ran = self.run(*(blanks.get(word, word) for word in shlex.split(command)))
             assert ran.code == 0, ran.err
@@ -297,6 +302,51 @@ def test_delivery_late(operator):
     let_pass(operator.monkeypatch, hours=1)
     operator.follow(operator.advice("delivery_late"))
     operator.has_had(CALL)
+
+
+@pytest.mark.parametrize(
+    ("fault", "named"),
+    [
+        ("no server", "Set TURNPOINT_SMTP_URL"),
+        ("password", "password in TURNPOINT_SMTP_URL"),
+        ("certificate", "SSL_CERT_FILE"),
+        ("sender", "check TURNPOINT_MAIL_FROM"),
+    ],
+)
+def test_mail_fails_before_the_call_and_the_call_outlasts_it(operator, tmp_path, fault, named):
+    with MailServer() as server:
+        right = server.settings
+        wrong = {
+            "no server": {"smtp_url": None},
+            "password": {"smtp_url": server.url("mistyped")},
+            "sender": {"mail_from": "stranger@a.example"},
+        }
+        if fault != "certificate":
+            server.trust(operator.monkeypatch, tmp_path)
+        operator.restart(**right | wrong.get(fault, {}))
+        assert operator.run("webhooks", "add", "mailto:a@a.example").code == 0
+        operator.update()
+        assert named in operator.advice("mail", part="message") + operator.advice("mail")
+        operator.update("2020-04")
+        advice = operator.advice("mail")
+        server.trust(operator.monkeypatch, tmp_path)
+        operator.restart(**right)
+        operator.follow(advice, only=slice(1))
+        assert server.subjects[1:] == ["Turnpoint: recession called for March 2020"]
+        assert operator.doctor()["problems"] == []
+
+
+@pytest.mark.parametrize(("labels", "code"), [([], "mail"), (["2020-04"], "webhook_disabled")])
+def test_mail_to_a_mistyped_address(operator, tmp_path, labels, code):
+    with MailServer() as server:
+        server.trust(operator.monkeypatch, tmp_path)
+        operator.restart(**server.settings)
+        operator.run("webhooks", "add", "mailto:nobody@a.example")
+        operator.update(*labels)
+        operator.follow(operator.advice(code), only=slice(1, None))
+        operator.update("2020-04")
+        assert server.subjects == ["Turnpoint: recession called for March 2020"]
+        assert operator.doctor()["problems"] == []
 
 
 def test_teams_idle(operator):

@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy.exc import SQLAlchemyError
 
 from turnpoint import clock
-from turnpoint.alerts import retries, transport
+from turnpoint.alerts import mail_checks, retries, smtp, transport
 from turnpoint.installation import Installation
 from turnpoint.store import deliveries
 from turnpoint.store.database import explain
@@ -28,6 +28,8 @@ _LONGEST_REST_SECONDS = 15.0
 def send(
     installation: Installation, subscription: Subscription, message_id: str, body: dict[str, Any]
 ) -> transport.Attempt:
+    if subscription.kind == "email":
+        return smtp.send(installation.settings, subscription.url, message_id, body)
     return transport.send(
         url=subscription.url,
         kind=subscription.kind,
@@ -105,7 +107,7 @@ class Dispatcher:
     def _serve(self, held: deliveries.Claim) -> None:
         """Note the attempt, send, then record: a crash in between repeats a message, under its id.
 
-        The note comes first so that a database that cannot write, as on a full disk, sends nothing.
+        The note comes first, so that nothing is sent while the database cannot record it.
         """
         database, key = self._installation.database, held.delivery.id
         attempt = self._unrecorded.pop(key, None)
@@ -144,6 +146,7 @@ class Dispatcher:
             outcome = {"status": attempt.status, "error": attempt.error, "seconds": attempt.seconds}
             due_at = clock.now() + timedelta(seconds=wait or 0)
             deliveries.record_attempt(connection, held, status, due_at, outcome)
+            mail_checks.note(connection, endpoint, attempt)
             if attempt.gone:
                 deliveries.disable(connection, endpoint.id, attempt.error or "gone")
             elif is_mended:

@@ -9,7 +9,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from turnpoint.alerts.wording import lines_for
-from turnpoint.errors import InputError
 from turnpoint.sources.fred_api.definitions import NOTICE
 
 DISCORD_CHARACTERS = 2000
@@ -26,8 +25,6 @@ _DISCORD_MARKUP = re.compile(r"[\\*_~`|<>\[\]#]")
 def render(kind: str, event: Mapping[str, Any]) -> Payload:
     if kind == "standard":
         return dict(event)
-    if kind not in _CHATS:
-        raise InputError(f"a webhook's kind must be one of {', '.join(KINDS)}")
     return _CHATS[kind](_escaped(lines_for(event), _LIVE_MARK, "\\g<0>\u200b"))
 
 
@@ -72,4 +69,3 @@ _CHATS: dict[str, Callable[[list[str]], Payload]] = {
     "discord": _discord,
     "teams": _teams,
 }
-KINDS = ("standard", *_CHATS)

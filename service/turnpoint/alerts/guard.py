@@ -70,7 +70,7 @@ def parse_url(url: str) -> httpx.URL:
     except (httpx.InvalidURL, ValueError):
         raise InputError("the webhook URL is not a valid URL") from None
     if parsed.scheme not in ("http", "https"):
-        raise InputError("the webhook URL must start with https:// or http://")
+        raise InputError("the webhook URL must start with https:// or http://, or with mailto:")
     host = parsed.raw_host.decode(errors="replace")
     if not has_host or "%" in host or not (_literal(host) or _HOST_NAME.fullmatch(host)):
         raise InputError("the webhook URL has no valid host")
@@ -90,8 +90,7 @@ def checked_addresses(
     )
     if not allow_private and f".{host.rstrip('.')}".endswith(".localhost"):
         raise barred
-    literal = _literal(host)
-    addresses = [literal] if literal else _resolve(host, resolver, seconds)
+    addresses = resolve(host, resolver, seconds)
     if not allow_private and not all(map(is_public, addresses)):
         raise barred
     return list(dict.fromkeys(map(str, addresses)))
@@ -118,7 +117,9 @@ def _literal(host: str) -> Address | None:
     return None
 
 
-def _resolve(host: str, resolver: Resolver, seconds: float) -> list[Address]:
+def resolve(host: str, resolver: Resolver, seconds: float) -> list[Address]:
+    if literal := _literal(host):
+        return [literal]
     # In a thread, because the system's resolver takes no time-out.
     answers: queue.SimpleQueue[list[Address]] = queue.SimpleQueue()
 

@@ -1,4 +1,4 @@
-"""Managing subscriptions, for the API and the commands alike. No listing shows a URL or secret."""
+"""Managing subscriptions, for the API and the commands alike. No listing shows a credential."""
 
 import secrets
 from datetime import datetime, timedelta
@@ -7,8 +7,9 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from turnpoint import clock
-from turnpoint.alerts import dispatcher, guard, signing
+from turnpoint.alerts import dispatcher, guard, letters, mail_checks, signing
 from turnpoint.answers.base import Answer
+from turnpoint.errors import InputError
 from turnpoint.installation import Installation
 from turnpoint.pipeline import standing_calls
 from turnpoint.record.event import CALL_EVENTS, EventType, Format
@@ -22,8 +23,9 @@ class NewWebhook(Answer):
     # Built at once: FastAPI warns of a request body that is built late.
     model_config = ConfigDict(extra="forbid", defer_build=False)
 
-    url: str = Field(examples=["https://example.com/hooks/turnpoint"])
+    url: str = Field(examples=["https://example.com/hooks/turnpoint", "mailto:me@example.org"])
     kind: Format = "standard"
+    """A mailto: address is of the kind `email`, which need not be given."""
     events: list[EventType] = Field(default=list(CALL_EVENTS), min_length=1)
     """Teams also gets reading.published, since it turns off a workflow after 90 idle days."""
     monitors: list[str] | None = Field(default=None, min_length=1)
@@ -35,7 +37,7 @@ class NewWebhook(Answer):
 class Webhook(Answer):
     id: int
     destination: str
-    """Scheme and host only: the rest of a chat URL is its credential."""
+    """Scheme and host only: the rest of a chat URL is its credential. A mailto: is whole."""
     kind: Format
     events: list[EventType]
     monitors: list[str]
@@ -56,7 +58,7 @@ class Webhooks(Answer):
 class Trial(Answer):
     ok: bool
     status: int | None
-    """The receiver's HTTP status, if it answered."""
+    """The receiver's HTTP status or the mail server's reply code, if it answered."""
     error: str | None
     seconds: float
     calls_queued: int = 0
@@ -73,7 +75,7 @@ class LoggedAttempt(Answer):
 class Delivery(Answer):
     id: int
     message_id: str
-    """The webhook-id header, the same on every attempt."""
+    """The webhook-id header, or the start of an e-mail's Message-ID, on every attempt."""
     type: EventType
     status: Literal["pending", "delivered", "failed"]
     created_at: datetime
@@ -89,15 +91,21 @@ class Deliveries(Answer):
 
 def add(installation: Installation, new: NewWebhook) -> WebhookWithSecret:
     """Only events from now on are sent to it, unless it asks to catch up."""
-    guard.check_url(new.url, allow_private=installation.settings.webhook_allow_private)
+    url, kind = new.url, new.kind
+    if letters.is_mailto(url) and kind in ("standard", "email"):
+        url, kind = f"mailto:{letters.recipient(url)}", "email"
+    elif letters.is_mailto(url) or kind == "email":
+        raise InputError("a mailto: address and the kind email go only with each other")
+    else:
+        guard.check_url(url, allow_private=installation.settings.webhook_allow_private)
     wanted: list[str | None] = [*new.monitors] if new.monitors else [None]
     monitors = [installation.monitor(name).name for name in wanted]
     keep_awake = ["reading.published"] if new.kind == "teams" else []
     with installation.database.recording() as connection:
         subscription = subscriptions.add(
             connection,
-            url=new.url,
-            kind=new.kind,
+            url=url,
+            kind=kind,
             events=list(dict.fromkeys([*new.events, *keep_awake])),
             monitors=list(dict.fromkeys(monitors)),
             secret=signing.new_secret(),
@@ -132,10 +140,12 @@ def send_test(installation: Installation, webhook_id: int) -> Trial:
     body = {"type": "webhook.test", "timestamp": clock.now().isoformat(), "data": data}
     attempt = dispatcher.send(installation, subscription, f"msg_{secrets.token_hex(12)}", body)
     trial = Trial.model_validate(attempt)
-    if not attempt.ok:
+    if not attempt.ok and subscription.kind != "email":
         return trial
     with installation.database.recording() as connection:
-        return trial.model_copy(update={"calls_queued": deliveries.revive(connection, webhook_id)})
+        mail_checks.note(connection, subscription, attempt)
+        queued = deliveries.revive(connection, webhook_id) if attempt.ok else 0
+    return trial.model_copy(update={"calls_queued": queued})
 
 
 def rotate(installation: Installation, webhook_id: int) -> WebhookWithSecret:
@@ -166,7 +176,8 @@ def redeliver(installation: Installation, webhook_id: int, delivery_id: int) -> 
 
 
 def _shown(subscription: Subscription) -> Webhook:
-    return Webhook(**vars(subscription), destination=guard.redact(subscription.url))
+    shown = subscription.url if subscription.kind == "email" else guard.redact(subscription.url)
+    return Webhook(**vars(subscription), destination=shown)
 
 
 def _with_secret(subscription: Subscription) -> WebhookWithSecret:

@@ -1,4 +1,4 @@
-"""The replies that no retry mends: whether the endpoint or the message is at fault, and the remedy.
+"""HTTP replies that no retry can mend, each with what is at fault and its remedy.
 
 A reply's own text is only matched against known codes, and never shown. A reply that is not listed
 is retried: Discord's 403, for one, may come from its firewall and pass.

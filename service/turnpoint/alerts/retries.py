@@ -2,8 +2,6 @@
 
 from random import Random
 
-from turnpoint.store.delivery_order import USUAL_TRIES
-
 _MINUTE, _HOUR = 60, 3600
 WAITS = (5, 5 * _MINUTE, 30 * _MINUTE, *(hours * _HOUR for hours in (2, 5, 10, 14, 20, 24)))
 JITTER = 0.1
@@ -12,14 +10,12 @@ MAX_RETRY_AFTER = 24 * _HOUR
 
 
 def next_wait(
-    attempts_made: int, retry_after: float | None, rng: Random, most: int | None = USUAL_TRIES
+    attempts_made: int, retry_after: float | None, rng: Random, most: int | None
 ) -> float | None:
     """Seconds until the next attempt, never sooner than the receiver asked; None to give up.
 
     With no ``most`` attempts it never gives up.
     """
-    if attempts_made < 1:
-        raise ValueError("a wait follows an attempt: attempts_made must be at least 1")
     if most is not None and attempts_made >= most:
         return None
     scheduled = WAITS[min(attempts_made, len(WAITS)) - 1] * rng.uniform(1 - JITTER, 1 + JITTER)

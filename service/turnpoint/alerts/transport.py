@@ -1,4 +1,4 @@
-"""One attempt to deliver one event."""
+"""One attempt to deliver one event over HTTP."""
 
 import base64
 import contextlib
@@ -21,7 +21,6 @@ from turnpoint.alerts.signing import signature_headers
 from turnpoint.errors import InputError
 from turnpoint.outbound import Exchange, describe, status_words, tls_context
 
-TIMEOUT_SECONDS = 15.0  # for everything, from resolving the name to the reply's last byte
 MAX_REPLY_BYTES = 64 * 1024
 MAX_ADDRESSES = 4
 
@@ -34,10 +33,12 @@ class Attempt:
     ok: bool
     status: int | None
     error: str | None  # never holds the URL, a secret or anything the receiver wrote
-    gone: bool  # the receiver will take nothing more at this endpoint
-    retry_after: float | None
     seconds: float
+    retry_after: float | None = None
+    gone: bool = False  # the receiver will take nothing more at this endpoint
     is_final: bool = False  # no retry of this message can work
+    is_passing: bool = False  # a mail server's fault that may mend by itself
+    step: str = ""  # where an exchange with a mail server failed, such as "login"
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def send(
     event: Mapping[str, Any],
     allow_private: bool,
     resolver: Resolver = system_resolver,
-    timeout: float = TIMEOUT_SECONDS,
+    timeout: float,  # for everything, from resolving the name to the reply's last byte
 ) -> Attempt:
     """POST the event. Never raises, follows no redirect and uses no proxy."""
     started = time.monotonic()
@@ -78,17 +79,17 @@ def send(
                 why = f"timed out after {timeout:g} s"
             else:
                 why = describe(failure)
-            return Attempt(False, None, why, False, None, seconds)
+            return Attempt(False, None, why, seconds)
     seconds = time.monotonic() - started
     if httpx.codes.is_success(reply.status):
-        return Attempt(True, reply.status, None, False, None, seconds)
+        return Attempt(True, reply.status, None, seconds)
     why = status_words(reply.status)
     if httpx.codes.is_redirect(reply.status):
         why += ": redirects are not followed"
     if (refusal := refusal_in(kind, reply.status, reply.body)) is None:
-        return Attempt(False, reply.status, why, False, reply.retry_after, seconds)
+        return Attempt(False, reply.status, why, seconds, reply.retry_after)
     why += f": {refusal.advice}" if refusal.advice else ""
-    return Attempt(False, reply.status, why, refusal.is_of_endpoint, None, seconds, is_final=True)
+    return Attempt(False, reply.status, why, seconds, gone=refusal.is_of_endpoint, is_final=True)
 
 
 def _message(
@@ -96,8 +97,6 @@ def _message(
 ) -> tuple[dict[str, str], bytes]:
     try:
         body = json.dumps(render(kind, event), separators=(",", ":"), allow_nan=False)
-    except InputError:
-        raise
     except (LookupError, TypeError, ValueError) as error:
         raise InputError(f"the event cannot be written for {kind}: {error!r}") from None
     headers = {
@@ -111,8 +110,6 @@ def _message(
         login = f"{target.username}:{target.password}".encode()
         headers["Authorization"] = f"Basic {base64.b64encode(login).decode()}"
     if kind == "standard":
-        if not secrets:
-            raise InputError("the webhook has no secret to sign with")
         try:
             headers |= signature_headers(secrets, message_id, body)
         except Exception:  # the package's types for this vary with its version

@@ -39,6 +39,7 @@ def update(
     form: FormatOption = Format.table,
 ) -> None:
     """Poll once, refit, and send the deliveries that are due."""
+    from turnpoint.alerts.mail_checks import MailChecks
     from turnpoint.cli.output import progress_bar
     from turnpoint.pipeline.poll import poll
     from turnpoint.runtime.pulse import Pulse
@@ -52,6 +53,7 @@ def update(
         deliver(installation)
         if installation.makes_early_readings:
             _look_at_fred(installation)
+        MailChecks(installation).run_due()
         Pulse(installation, workers.UPDATE).beat()
         deliver(installation)  # what the early readings and the verdict have added
         conclude(installation, form, "Poll", outcome)

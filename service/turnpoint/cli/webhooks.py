@@ -9,7 +9,9 @@ from turnpoint.cli.existing import connect_existing
 from turnpoint.cli.options import EconomyOption, Format, FormatOption, connect
 from turnpoint.errors import InputError
 
-commands = typer.Typer(help="Manage webhook subscriptions.", no_args_is_help=True)
+commands = typer.Typer(
+    help="Manage subscriptions to alerts, by webhook or e-mail.", no_args_is_help=True
+)
 
 Id = Annotated[int, typer.Argument(min=1, max=2**31 - 1, help="As the listing shows it.")]
 
@@ -19,11 +21,12 @@ class Kind(StrEnum):
     slack = "slack"
     discord = "discord"
     teams = "teams"
+    email = "email"
 
 
 @commands.command()
 def add(
-    url: Annotated[str, typer.Argument(help="Where to POST.")],
+    url: Annotated[str, typer.Argument(help="A web address to POST to, or mailto:ADDRESS.")],
     kind: Annotated[Kind, typer.Option(help="The format of the messages.")] = Kind.standard,
     events: Annotated[
         list[str] | None,
@@ -39,7 +42,7 @@ def add(
     economy: EconomyOption = None,
     form: FormatOption = Format.table,
 ) -> None:
-    """Subscribe a URL. Prints its id and, this once, its secret."""
+    """Subscribe a URL or an e-mail address. Prints its id and, this once, its secret."""
     from pydantic import ValidationError
 
     from turnpoint.alerts import management
@@ -56,7 +59,11 @@ def add(
         raise InputError("; ".join(f"{e['loc'][0]}: {e['msg']}" for e in error.errors())) from None
     with connect(economy=economy) as installation:
         webhook = management.add(installation, new)
-    show(webhook, form)
+    show(webhook, form, omit=["secret"] if webhook.kind == "email" else [])
+    if webhook.kind == "email":
+        if not (installation.settings.smtp_url and installation.settings.mail_from):
+            note("warning: no e-mail can go out without TURNPOINT_SMTP_URL and TURNPOINT_MAIL_FROM")
+        note(f"Run `turnpoint webhooks test {webhook.id}`, and look for the message in the inbox.")
     if added := [event for event in webhook.events if event not in new.events]:
         note(f"It also gets {', '.join(added)}: Teams turns off a workflow after 90 idle days.")
 

@@ -34,7 +34,7 @@ def verdict(installation: Installation, trial_seconds: float = _TRIAL_SECONDS) -
             found = [
                 *fetching.findings(connection, installation),
                 *fitting.findings(connection, installation),
-                *delivering.findings(connection, installation.monitors),
+                *delivering.findings(connection, installation),
                 *_of_settings(connection, installation),
             ]
             needs = _needs(connection, installation)

@@ -21,7 +21,7 @@ EventType = Literal[
 ]
 CALL_EVENTS: tuple[EventType, ...] = ("recession.started", "expansion.started", "call.retracted")
 
-Format = Literal["standard", "slack", "discord", "teams"]
+Format = Literal["standard", "slack", "discord", "teams", "email"]
 
 
 @dataclass(frozen=True)

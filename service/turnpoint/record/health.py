@@ -22,6 +22,7 @@ ProblemCode = Literal[
     "delivery_failed",
     "delivery_late",
     "teams_idle",
+    "mail",
 ]
 """Findings that can endanger a message. ``weigh`` says whether one of them is a problem."""
 WarningCode = Literal[

@@ -16,6 +16,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from turnpoint import clock
 from turnpoint.alerts.dispatcher import Dispatcher
+from turnpoint.alerts.mail_checks import MailChecks
 from turnpoint.installation import Installation
 from turnpoint.pipeline.progress import WAYS_ON, Outcome, Stopped
 from turnpoint.runtime.pulse import Pulse
@@ -85,6 +86,7 @@ class Worker:
             "poll": self._poll_if_due,
             "backfill": lambda: self._backfills.run_if_due(self._backfill),
             "deliver": self._dispatcher.start_due,
+            "mail": MailChecks(installation).run_due,
             "health": self._pulse.beat_if_due,
         }
         if installation.makes_early_readings:
