@@ -73,8 +73,8 @@ def measure(setting: Setting) -> list[Row]:
             ours=str(busy),
             beside=f"an idle worker, {ours.plain}",
             result=f"{busy.rate / ours.plain.rate:.2f} times the rate",
-            target="no errors, p99 under 250 ms",
-            met=refits > 0 and busy.slowest_percent < 250 and not busy.errors,
+            target="no errors, p99 under 50 ms",
+            met=refits > 0 and busy.slowest_percent < 50 and not busy.errors,
         ),
     ]
 
