@@ -14,7 +14,7 @@ nav:
   - Start: [index.md, tutorial.md, questions.md, glossary.md]
   - The numbers: [monitors.md, record.md, early.md, track-record.md, economies.md]
   - Using it: [dashboard.md, commands.md, pictures.md, api.md, webhooks.md, sources.md, input.md]
-  - Running it: [operations.md, health.md, runbook.md, backups.md, postgres.md]
+  - Running it: [operations.md, health.md, runbook.md, backups.md, postgres.md, upgrading.md]
   - The library:
       - library/README.md
       - library/composite.md
@@ -23,12 +23,14 @@ nav:
       - library/barigozzi-massacci.md
       - library/liu-chen.md
       - library/cheng-liao-schorfheide.md
-      - replication.md
   - Reference:
       - reference/commands.md
       - reference/settings.md
+      - reference/webhooks.md
+      - reference/service.md
       - reference/files.md
       - reference/series.md
       - reference/recipes.md
       - reference/library.md
+      - replication.md
   - Working on it: [architecture.md, development.md, performance.md]
