@@ -34,7 +34,8 @@ class Settings(BaseSettings):
     """Where to look for vintages: a URL, folder, zip or file. By default it is the page of the
     economy's publisher."""
     economy: str | None = None
-    """`us`, `canada` or `euro-area`. By default it is the database's own, or else `us`."""
+    """`us`, `canada`, `euro-area`, `own` for any other, or a file from `turnpoint init`. By default
+    it is the database's, or else `us`."""
     poll_cron: str = "0 17 * * *"
     """When the worker polls, as a cron schedule in UTC."""
     backfill: bool = True

@@ -51,7 +51,7 @@ class Current(OfMonitor):
     provisional: bool
     """Under half of the series are in for the month."""
     stale: bool
-    """The month is more than three calendar months old."""
+    """The month is more than three calendar months old, or more still if the data come late."""
     thresholds: Thresholds
     """Those that this reading was judged by."""
     computed_at: datetime
@@ -59,23 +59,22 @@ class Current(OfMonitor):
     """What was first published for the month, if a re-issue or withdrawal has corrected it."""
     warnings: list[str]
     economy: str
-    self_dated: bool = False
-    """Whether the recessions that the monitor learns from were dated from the data themselves."""
-    preparation: list[str] = Field(default_factory=list)
-    """What was done with the file's series, if the monitor chose their transformations."""
     index: Index = None
     depths: Depths = None
     entry: Entry = None
     exit: Exit = None
     leading: Leading = None
     outlook: Outlook = None
+    self_dated: bool = False
+    """Whether the recessions that the monitor learns from were dated from the data themselves."""
+    preparation: list[str] = Field(default_factory=list)
+    """What was done with the file's series, if the monitor chose their transformations."""
 
 
 def current(snapshot: Snapshot) -> Current:
     history = snapshot.history
     reading, phase = history.readings[-1], history.phase
-    # Only dates that somebody keeps can be out of date.
-    is_kept = not (snapshot.monitor.dates_itself or snapshot.chronology.through)
+    calls = () if snapshot.monitor.dates_itself else history.calls
     return Current(
         **snapshot.marks,
         **reading.index_fields(),
@@ -91,14 +90,14 @@ def current(snapshot: Snapshot) -> Current:
         basis=reading.basis,
         coverage=Coverage(observed=reading.observed, total=reading.total),
         provisional=reading.provisional,
-        stale=is_stale(reading.month, snapshot.today),
+        stale=is_stale(reading.month, snapshot.today, snapshot.monitor.economy.lag),
         thresholds=reading.thresholds,
         computed_at=reading.computed_at,
         corrected_from=reading.corrected_from,
         warnings=[
             *snapshot.warnings,
             *_too_few_series(reading),
-            *unconfirmed(history.calls if is_kept else (), snapshot.chronology, reading.month),
+            *unconfirmed(calls, snapshot.chronology, reading.month),
         ],
     )
 

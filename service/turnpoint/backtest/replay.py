@@ -8,6 +8,7 @@ from turnpoint import clock
 from turnpoint.backtest.early import early_backtest
 from turnpoint.backtest.vintages import backtest
 from turnpoint.errors import InputError, SourceError
+from turnpoint.files.tables.vintage import NO_CODES
 from turnpoint.monitors.chronologies import read_dates
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.pipeline.parallel import job_count
@@ -52,7 +53,7 @@ def replay(
         names = [name for name, why in result.dropped.items() if why == reason]
         warnings.append(f"series left out ({reason}): {listed(names)}")
     if monitor.transform is not None:  # what the reader assumed has been decided since
-        warnings = [warning for warning in warnings if "every series got code 1" not in warning]
+        warnings = [warning for warning in warnings if warning != NO_CODES]
     newest = result.newest
     snapshot = Snapshot(
         monitor,

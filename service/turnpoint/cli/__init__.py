@@ -66,7 +66,9 @@ def main() -> None:
         if isinstance(error, SQLAlchemyError):
             note(f"error: {explain(error)}")
         elif isinstance(error, TurnpointError | PanelError | EstimationError):
-            note(f"error: {error}")
+            cause, table, keys = str(error).partition("\n[file]\n")  # lines to copy into a file
+            for line in (f"error: {cause}", *(table + keys).split("\n")[1:]):
+                note(line)
         else:
             raise
         sys.exit(1)

@@ -26,7 +26,11 @@ def advice(installation: Installation) -> Iterator[str]:
             f"  To make it the default:  export TURNPOINT_MONITORS="
             + ",".join(dict.fromkeys([best, *monitors]))
         )
-    if installation.economy.has_early_releases and not installation.makes_early_readings:
+    economy = installation.economy
+    uses_its_series = any(
+        economy.describe(s) for each in monitors.values() for s in each.series or ()
+    )
+    if economy.has_early_releases and uses_its_series and not installation.makes_early_readings:
         yield (
             "With a free FRED key in TURNPOINT_FRED_API_KEY, you would also get early readings\n"
             "from the jobs and production reports, two to three weeks before each vintage."

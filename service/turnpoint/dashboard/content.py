@@ -60,7 +60,7 @@ def gather(installation: Installation, choices: Choices) -> Content:
     now, card, called = current(record), scorecard(record), turning_points(record)
     start = choices.first_month(card.overall.first_month, now.month)
     path = history(database, record, choices.view, start)
-    monitor, dates = record.monitor, record.chronology.recessions
+    monitor, dates = record.monitor, record.shaded.recessions
     try:
         moved = drivers(database, record)
     except NotFoundError:
@@ -80,7 +80,7 @@ def gather(installation: Installation, choices: Choices) -> Content:
         chart=chart,
         index=IndexChart.under(chart, with_index),
         calls=called.items,
-        call_rows=rows(called, card, dates),
+        call_rows=rows(called, card, record.chronology.recessions),
         recessions=dates,
         dated_months={p.month for p in path.items if any(r.holds(p.month) for r in dates)},
         drivers=moved,

@@ -67,6 +67,11 @@ class Economy:
         return self.committee is None
 
     @property
+    def lag(self) -> int:
+        """The months from a release's last data to the release."""
+        return self.publisher.data_set.lag
+
+    @property
     def spread(self) -> tuple[str, ...] | None:
         """The long rate and the short that the coincident monitor follows."""
         return self.side_inputs.get("coincident", {}).get("spread")

@@ -44,7 +44,9 @@ def _readings(installation: Installation) -> Iterator[Finding]:
             continue
         if stopped := _stopped(made, by_id[made[-1].vintage_id]):
             yield stopped
-        if is_stale(month := made[-1].last_month or "", clock.this_month()):
+        if is_stale(
+            month := made[-1].last_month or "", clock.this_month(), installation.economy.lag
+        ):
             stale[month].append(name)
     # Old files that have only just been put there show nothing yet about the source.
     newest = max(counting(files), default=None)

@@ -76,7 +76,7 @@ def fit_cuts(
     A month too early in the data to fit on, or before any known recession, gets no estimate.
     """
     panel, found = Panel(monitor, vintage), []
-    lag = monitor.economy.publisher.data_set.lag
+    lag = monitor.economy.lag
     for month in months:
         try:
             window = panel.cut(month)

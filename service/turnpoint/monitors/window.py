@@ -206,9 +206,8 @@ def _are_flat(values: Floats) -> Bools:
 
 
 def _wanted(monitor: Monitor, vintage: Vintage) -> Collection[str]:
-    if (
-        monitor.series is None and monitor.economy.is_own
-    ):  # a publisher's file says what is activity
+    # A publisher's file says which of its series measure activity.
+    if monitor.series is None and monitor.economy.is_own:
         if isinstance(vintage, PublishedVintage):
             return vintage.series
         if is_fred_md(list(vintage.codes)):

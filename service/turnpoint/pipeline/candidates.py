@@ -36,7 +36,7 @@ class Candidate:
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
 
-    def data_end(self, economy: Economy | None = None) -> str:
+    def data_end(self, economy: Economy) -> str:
         """Its last month, whatever its label says; "" if it cannot be read at all."""
         try:
             vintage = self.vintage or read_vintage(

@@ -28,6 +28,6 @@ class Reading(MonthEstimate):
     """What was first published for the month, if this is a correction."""
 
 
-def is_stale(month: str, today: str) -> bool:
-    """Whether a newest reading is more than three calendar months old."""
-    return between(month, today) > 3
+def is_stale(month: str, today: str, lag: int = 1) -> bool:
+    """Whether a newest reading is over two months older than its ``lag`` makes it on release."""
+    return between(month, today) > lag + 2

@@ -15,6 +15,7 @@ def unconfirmed(calls: Iterable[Call], chronology: Chronology, month: str) -> li
     """A warning for each old recession call that the chronology, as of ``month``, passes over.
 
     A call with a dated peak after it is a plain false alarm: the chronology has been kept up.
+    Dates that are known to have ended have a warning of their own.
     """
     peaks = [recession.peak for recession in chronology.recessions]
     return [
@@ -23,6 +24,7 @@ def unconfirmed(calls: Iterable[Call], chronology: Chronology, month: str) -> li
         "of date and the model is learning from wrong labels: see TURNPOINT_CHRONOLOGY_FILE."
         for call in calls
         if call.state == "recession"
+        and call.month <= (chronology.through or month)
         and between(call.month, month) >= UNCONFIRMED_AFTER
         and all(between(peak, call.month) > _NEAR for peak in peaks)
         and not any(recession.holds(call.month) for recession in chronology.recessions)

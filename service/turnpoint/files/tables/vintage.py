@@ -16,6 +16,10 @@ from turnpoint.files.tables.table import assemble, examine, parse
 from turnpoint.files.tables.vintage_names import wide_vintages
 
 _FREQUENCIES = {"day": "daily", "week": "weekly", "quarter": "quarterly", "year": "annual"}
+NO_CODES = (
+    "there is no row of transformation codes; every series got code 1, which is right only if it "
+    "is stationary already"
+)
 
 
 @dataclass(frozen=True)
@@ -31,21 +35,30 @@ class Vintage:
 
 
 def read_vintage(
-    data: bytes, name: str, label: str | None = None, *, layout: FileLayout | None = None
+    data: bytes,
+    name: str,
+    label: str | None = None,
+    *,
+    layout: FileLayout | None = None,
+    lag: int | None = None,
 ) -> Vintage:
-    """Read a monthly panel. Its label is ``label``, else the name's, else the month after it."""
+    """Read a monthly panel. Its label is ``label``, else the name's, else the month after it.
+
+    ``lag`` marks an office's raw download, which is not expected to have codes or a dated name. It
+    is the number of months from such a file's last row to its label.
+    """
     with prefixed(name):
         panel = parse(data, layout)
         if advice := wide_vintages(panel.names):
             raise InputError(advice)
         months = _months(panel)
         codes = examine(panel)
-        label = _settle_label(panel, months, label or label_from_name(name))
-    if assumed := codes is None and not panel.is_fred_md:
-        panel.warnings.append(
-            "there is no row of transformation codes; every series got code 1, which is right "
-            "only if it is stationary already"
-        )
+        label = label or label_from_name(name)
+        usual = str(months[-1] + lag) if lag else None
+        label = usual if usual and label in (None, usual) else _settle_label(panel, months, label)
+    assumed = codes is None and not panel.is_fred_md
+    if assumed and not lag:
+        panel.warnings.append(NO_CODES)
     table = assemble(panel, codes or [1] * len(panel.names), respell=True)
     return Vintage(label, table.frame, table.codes or {}, table.warnings, assumed)
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from regimefactor.cycle.months import shift
 from turnpoint.errors import InputError, SourceError
 from turnpoint.files import tables
 from turnpoint.files.tables import Table, Vintage
@@ -32,7 +31,8 @@ def read_vintage(
     """
     label = label or label_of(name)
     if data_set.is_own and not named_data_set(name):
-        return _own_vintage(data, name, label, data_set)
+        layout = None if name.endswith(UNSTACKED) else data_set.file_layout()
+        return tables.read_vintage(data, name, label, layout=layout, lag=data_set.lag)
     if inside := _release_inside(data, name):
         data, name, label = inside.levels.load(), inside.levels.origin, label or inside.label
     if release := _read_release(data, name, inside):
@@ -59,18 +59,6 @@ def data_set_of(vintage: Vintage) -> DataSet | None:
     if isinstance(vintage, PublishedVintage):
         return vintage.data_set
     return FRED_MD if is_fred_md(list(vintage.codes)) else None
-
-
-def _own_vintage(data: bytes, name: str, label: str | None, data_set: DataSet) -> Vintage:
-    """Such a file is not expected to have codes, nor a month in its name."""
-    layout = None if name.endswith(UNSTACKED) else data_set.file_layout()
-    vintage = tables.read_vintage(data, name, label, layout=layout)
-    expected = ("every series got code 1", "the name gives no vintage")
-    return replace(
-        vintage,
-        label=label or shift(str(vintage.frame.index[-1]), data_set.lag),
-        warnings=tuple(w for w in vintage.warnings if not any(each in w for each in expected)),
-    )
 
 
 def _read_release(data: bytes, name: str, inside: ReleaseFiles | None) -> Release | None:
