@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
+from benchmarks.track_record.cases import ABROAD
 from benchmarks.track_record.field import TWO_STEP, Field
 from benchmarks.track_record.record import Record
 from benchmarks.track_record.uncertainty import reliability
@@ -18,8 +19,14 @@ from regimefactor.cycle.rule import Thresholds
 from regimefactor.cycle.scores import episodes
 
 _INK, _MUTED, _BAND = "#1c2530", "#5f6b78", "#dde1e6"
-_COLOURS = {"coincident": "#0072b2", "anchored": "#d55e00", TWO_STEP: "#009e73"}  # Okabe and Ito's
-_TITLES = {TWO_STEP: "two-step model (statsmodels)"}
+# The colours are Okabe and Ito's, which colour-blind readers can tell apart.
+_COLOURS = {
+    "composite": "#0072b2",
+    "coincident": "#cc79a7",
+    "anchored": "#d55e00",
+    TWO_STEP: "#009e73",
+}
+_TITLES = {TWO_STEP: "two-step model"}
 _CALL: dict[str, Any] = {"marker": "v", "markersize": 6, "linestyle": "", "color": _INK}
 _FALSE: dict[str, Any] = _CALL | {"marker": "x", "color": "#c1272d", "markeredgewidth": 1.6}
 _STYLE: dict[str, Any] = {
@@ -43,7 +50,7 @@ _STYLE: dict[str, Any] = {
 
 def draw_probabilities(field: Field, path: Path) -> None:
     with style.context(["default", _STYLE]):
-        figure = Figure(figsize=(11, 6.6))
+        figure = Figure(figsize=(11, 8))
         for axes, name in zip(figure.subplots(len(_COLOURS)), _COLOURS, strict=True):
             _path(axes, field.us[name], _COLOURS[name])
             axes.set_title(f"{_TITLES.get(name, name)}: probability of a US recession", pad=8)
@@ -56,7 +63,7 @@ def draw_probabilities(field: Field, path: Path) -> None:
             handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0
         )
         note = (
-            "Replayed, on revised data before mid-1999. Both monitors were chosen with hindsight. "
+            "Replayed, on revised data before mid-1999. The monitors were chosen with hindsight. "
             "Data: FRED-MD (McCracken and Ng) and NBER."
         )
         figure.supxlabel(note, color=_MUTED, size=8.5)
@@ -64,11 +71,9 @@ def draw_probabilities(field: Field, path: Path) -> None:
 
 
 def draw_reliability(field: Field, path: Path) -> None:
-    """The revised US case is left out, since it would count the same months twice."""
-    others = [records for name, records in field.cases.items() if name not in ("us", "us_revised")]
-    groups = {"US since 1980": [field.us], "US in the 1970s, and abroad": others}
+    groups = {"US since 1980": [field.us], "nine other economies": [field.cases[n] for n in ABROAD]}
     with style.context(["default", _STYLE]):
-        figure = Figure(figsize=(10, 6.8))
+        figure = Figure(figsize=(11.5, 6.4))
         grid = figure.subplots(len(groups), len(_COLOURS), sharex=True, sharey=True)
         for row, (group, cases) in zip(grid, groups.items(), strict=True):
             row[0].set_ylabel(group, color=_INK, weight="bold")

@@ -17,12 +17,12 @@ class Warned(NamedTuple):
     month: str
     points_to: State
     confirmed: bool | None
-    """None while no vintage can say."""
+    """None until a vintage confirms or denies it."""
 
 
 @dataclass(frozen=True)
 class Early:
-    """One monitor on one release's day. The record's states are no calls, and are not used."""
+    """One monitor on one release's day. Early readings make no calls, so states are ignored."""
 
     record: Record
     warnings: list[Warned]
@@ -41,7 +41,7 @@ def of_replay(early: Snapshot, vintages: Snapshot) -> Early:
 
 
 def _verdict(history: History, month: str, state: State) -> bool | None:
-    """What the service would say, on the first vintage that lets it say anything."""
+    """Give the service's verdict on a warning, from the first vintage that allows one."""
     for count, reading in enumerate(history.readings, start=1):
         if reading.month >= month:
             verdict = confirms(History(history.readings[:count]), month, state)

@@ -4,17 +4,39 @@ from collections.abc import Iterable
 
 from benchmarks.report import table
 from benchmarks.track_record import published
-from benchmarks.track_record.cases import CASES
+from benchmarks.track_record.backtests import SELF_DATED
+from benchmarks.track_record.cases import ABROAD, CASES
 from benchmarks.track_record.field import CONSTANT, METHODS, MONITORS, TWO_STEP, Field
 from benchmarks.track_record.published import Turn
-from benchmarks.track_record.record import Record, constant
+from benchmarks.track_record.record import Record, ahead, constant
 from benchmarks.track_record.uncertainty import Interval, difference
-from benchmarks.track_record.waits import Wait, mean_wait, waits
+from benchmarks.track_record.waits import Wait, mean_wait, of_calls, waits
 
-PAIRS = (
-    *(("coincident", other) for other in METHODS[1:]),
-    *(("anchored", other) for other in (TWO_STEP, CONSTANT)),
-)
+NEWEST = tuple(("composite", other) for other in (TWO_STEP, "coincident", CONSTANT))
+OLDER = (("coincident", "anchored"), ("coincident", TWO_STEP), ("anchored", TWO_STEP))
+
+
+def at_a_glance(field: Field) -> str:
+    """Summarise the US since 1980, and give the Brier score for two other sets of months."""
+    peers, phases = waits(field, "peak"), len(field.us[CONSTANT].score().recessions)
+
+    def calls(found: dict[str, Wait], alarms: object) -> list[object]:
+        called = sum(wait.months is not None for wait in found.values())
+        mean, day = mean_wait(found, phases), found["2008-01"].day
+        timing = [f"{mean:.1f}" if mean else "", f"{day.day} {day:%B}" if day else ""]
+        return [f"{called} of {phases}", alarms, *timing]
+
+    rows = []
+    for method in METHODS:
+        briers = [field.pooled(cases, method).brier for cases in (["us"], ["us_1950s"], ABROAD)]
+        record = field.us[method]
+        cells = calls(of_calls(record, "peak"), len(record.score().false_alarms))
+        rows.append([_label(method), *cells, *(f"{brier:.4f}" for brier in briers)])
+    for name, alarms in {"Sahm rule": len(field.sahm.score().false_alarms), "NBER": ""}.items():
+        rows.append([name, *calls(peers[name], alarms), "", "", ""])
+    header = ["US since 1980", "recessions called", "false alarms", "mean wait, months"]
+    errors = ["error", "error, US 1951-69", "error, nine other economies"]
+    return table([*header, "2008 called on", *errors], rows)
 
 
 def scores(field: Field) -> str:
@@ -22,7 +44,7 @@ def scores(field: Field) -> str:
     rows = []
     for name, records in field.cases.items():
         ours = records["coincident"].score()
-        cells = [_score(records[method]) for method in methods]
+        cells = [_score(records[method]) if method in records else "" for method in methods]
         months = f"{ours.first_month} to {ours.last_month}"
         rows.append([CASES[name].title, months, len(ours.recessions), *cells])
     return table(["case", "months", "recessions", *map(_label, methods)], rows)
@@ -33,26 +55,44 @@ def intervals(field: Field, ours: str, theirs: str) -> dict[str, Interval]:
     return {
         CASES[name].title: difference(records[ours], records[theirs], records[ours].months)
         for name, records in field.cases.items()
+        if ours in records and theirs in records
     }
 
 
-def differences(field: Field) -> str:
+def differences(field: Field, pairs: Iterable[tuple[str, str]]) -> str:
     columns = {
         f"{_label(ours)} minus {_label(theirs)}": intervals(field, ours, theirs)
-        for ours, theirs in PAIRS
+        for ours, theirs in pairs
         if theirs in field.us
     }
     titles = [CASES[name].title for name in field.cases]
-    rows = [[title, *(_interval(c[title]) for c in columns.values())] for title in titles]
+    rows = [[t, *(_interval(c[t]) if t in c else "" for c in columns.values())] for t in titles]
     return table(["case", *columns], rows)
+
+
+def outlook_interval(record: Record) -> Interval:
+    """The Brier score of the outlook, minus that of a constant."""
+    later = ahead(record)
+    return difference(later, constant(later, later.months), later.months)
+
+
+def outlook_and_self_dating(field: Field) -> str:
+    rows = []
+    for name, records in field.cases.items():
+        ours = records["composite"]
+        outlook = f"{ahead(ours).score().brier:.4f}", _interval(outlook_interval(ours))
+        self_dated = _score(records[SELF_DATED]) if SELF_DATED in records else ""
+        rows.append([CASES[name].title, *outlook, self_dated])
+    return table(["case", "outlook", "outlook minus constant", SELF_DATED], rows)
 
 
 def as_published(field: Field) -> str:
     rows = [
-        [CASES[name].title, record.months[-1], _score(record)]
-        for name, record in field.as_published.items()
+        [CASES[name].title, records["coincident"].months[-1], *map(_score, records.values())]
+        for name, records in field.as_published.items()
     ]
-    return table(["publisher's file", "last month", "`coincident`"], rows)
+    monitors = map(_label, field.as_published["canada"])
+    return table(["publisher's file", "last month", *monitors], rows)
 
 
 def early_readings(field: Field) -> str:
@@ -87,7 +127,7 @@ def beside_chauvet_piger(field: Field) -> str:
     common, theirs = field.common_months, field.chauvet_piger
     parts = {"all": common, "without 2020": [m for m in common if not m.startswith("2020")]}
     rows = [["Chauvet-Piger", *(c for m in parts.values() for c in (_brier(theirs, m), ""))]]
-    for name in MONITORS[:2]:
+    for name in (monitor for monitor in MONITORS[:3] if monitor in field.us):
         ours = field.us[name]
         cells = ((_brier(ours, m), _interval(difference(ours, theirs, m))) for m in parts.values())
         rows.append([_label(name), *(cell for pair in cells for cell in pair)])

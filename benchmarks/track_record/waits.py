@@ -32,13 +32,13 @@ Waits = dict[str, Wait]
 def waits(field: Field, turn: Turn) -> dict[str, Waits]:
     found = {}
     for name in (monitor for monitor in MONITORS if monitor in field.us):
-        found[f"`{name}`"] = _calls(field.us[name], turn, release_days.vintage)
+        found[f"`{name}`"] = of_calls(field.us[name], turn)
         if turn == "peak" and name in field.early:
             found[f"`{name}`, early warning"] = _warnings(field.us[name], field.early[name])
     if turn == "peak":  # the Sahm rule makes no claim about a recession's end
-        found["Sahm rule"] = _calls(field.sahm, turn, release_days.jobs_report)
+        found["Sahm rule"] = of_calls(field.sahm, turn, release_days.jobs_report)
     days = field.chauvet_piger_days
-    found["Chauvet-Piger, our rule"] = _calls(field.chauvet_piger, turn, days.__getitem__)
+    found["Chauvet-Piger, our rule"] = of_calls(field.chauvet_piger, turn, days.__getitem__)
     theirs = dict(zip(published.PEAKS, published.DELAYS["Chauvet-Piger"][turn], strict=True))
     found["Chauvet-Piger, their rule"] = {
         _phase(r, turn): Wait(theirs[r.peak]) for r in NBER.recessions if r.peak in theirs
@@ -52,18 +52,21 @@ def waits(field: Field, turn: Turn) -> dict[str, Waits]:
 
 
 def mean_wait(found: Waits, phases: int) -> float | None:
-    """None unless every phase was called, since other means would not compare."""
+    """The mean is None unless every phase was called, since it could not be compared."""
     months = [wait.months for wait in found.values() if wait.months is not None]
     return fmean(months) if len(months) == phases else None
 
 
-def _calls(record: Record, turn: Turn, out: Callable[[str], date]) -> Waits:
+def of_calls(
+    record: Record, turn: Turn, out: Callable[[str], date] = release_days.vintage
+) -> Waits:
+    """``out`` gives the day on which a month's data came out."""
     called = {_phase(o, turn): getattr(o, f"{turn}_call") for o in record.score().recessions}
     return {phase: _wait(phase, out(month) if month else None) for phase, month in called.items()}
 
 
 def _warnings(record: Record, early: dict[str, Early]) -> Waits:
-    """The first warning for the very month of each call. One that lapsed before does not count."""
+    """Find the first warning for the month of each call. Earlier months' are ignored."""
     found = {}
     for outcome in record.score().recessions:
         if (phase := _phase(outcome, "peak")) in early["jobs"].record.probabilities:

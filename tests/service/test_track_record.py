@@ -1,14 +1,13 @@
 """The record on real data, against a second implementation's readings and against the page."""
 
 from datetime import date
-from pathlib import Path
 
 import pandas as pd
 import pytest
 from threadpoolctl import threadpool_limits
 
 from benchmarks.track_record import backtests, tables, two_step
-from benchmarks.track_record.cases import AS_PUBLISHED, CASES
+from benchmarks.track_record.cases import AS_PUBLISHED, CASES, ORIGINAL
 from benchmarks.track_record.early import DAYS, Warned
 from benchmarks.track_record.field import measure
 from benchmarks.track_record.record import Record
@@ -16,10 +15,9 @@ from benchmarks.track_record.waits import waits
 from regimefactor.cycle.months import span
 from regimefactor.cycle.rule import Thresholds
 from regimefactor.cycle.scores import Episode, episodes
-from turnpoint.pipeline import screening
-
-PAGE = Path(__file__).parents[2] / "docs" / "track-record.md"
-STALE = "the page is out of date: run `make track-record`"
+from tests.support.track_record import STALE, cells, page_cells
+from turnpoint.pipeline import candidates
+from turnpoint.sources import checks
 
 
 @pytest.fixture(scope="module")
@@ -30,13 +28,19 @@ def replays():
 
 @pytest.fixture(scope="module")
 def field(real_data, replays):
-    """Four replays go through the 320 vintages, and each file is parsed for the first alone."""
-    parsed, read = {}, screening.read_vintage
+    """Four replays go through the 320 vintages, but each file is read and checked only once."""
+    done = {}
 
-    def read_once(content, name, label):
-        if name not in parsed:
-            parsed[name] = read(content, name, label)
-        return parsed[name]
+    def once(work, key):
+        def remembered(*given):
+            if (work, key(*given)) not in done:
+                done[work, key(*given)] = work(*given)
+            return done[work, key(*given)]
+
+        return remembered
+
+    read = once(candidates.read_vintage, lambda content, name, *_: name)
+    compare = once(checks.first_fault, lambda vintage, other, *_: (vintage.label, other.label))
 
     def kept(data, case, name, early=None, replay=backtests.of_case):
         replays[case, name, early] = replay(data, case, name, early)
@@ -44,9 +48,10 @@ def field(real_data, replays):
 
     with pytest.MonkeyPatch.context() as patch, threadpool_limits(1):
         patch.setattr(backtests, "of_case", kept)
-        patch.setattr(screening, "read_vintage", read_once)
+        patch.setattr(candidates, "read_vintage", read)
+        patch.setattr(checks, "first_fault", compare)
         found = measure(real_data, in_full=False)
-    parsed.clear()
+    done.clear()
     return found
 
 
@@ -61,17 +66,7 @@ def assert_agrees(record, expected, *, within):
     assert record.states == Thresholds().walk(expected)
 
 
-def cells(text):
-    """Every table's cells, by its first heading, the row's name and the column's."""
-    found = {}
-    for block in (block for block in text.split("\n\n") if block.startswith("|")):
-        header, _, *rows = (line[2:-2].split(" | ") for line in block.splitlines())
-        for row in rows:
-            found |= {(header[0], row[0], h): cell for h, cell in zip(header, row, strict=True)}
-    return found
-
-
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", ORIGINAL)
 def test_coincident_agrees_with_a_second_implementation(field, real_data, case):
     expected = reference(real_data, "coincident_readings.csv", case)
     assert_agrees(field.cases[case]["coincident"], expected, within=0.005)
@@ -85,7 +80,7 @@ def test_early_readings_agree_with_a_second_implementation(field, real_data, day
 
 @pytest.mark.parametrize("case", AS_PUBLISHED)
 def test_a_publishers_own_file_scores_like_the_reference(field, real_data, case):
-    record = field.as_published[case]
+    record = field.as_published[case]["coincident"]
     rows = reference(real_data, "coincident_readings.csv", case)
     expected = Record(rows.to_dict(), Thresholds().walk(rows), record.chronology).score()
     assert set(rows.index) <= set(record.months)
@@ -176,7 +171,7 @@ def test_calls_and_warnings_are_dated_by_publication_and_not_by_data_month(field
 def test_the_page_shows_the_present_figures(field):
     made = [
         tables.scores(field),
-        tables.differences(field),
+        tables.differences(field, tables.OLDER),
         tables.as_published(field),
         tables.early_readings(field),
         tables.waiting(field, "peak"),
@@ -184,16 +179,16 @@ def test_the_page_shows_the_present_figures(field):
         tables.beside_chauvet_piger(field),
         tables.papers_exercise(field),
     ]
-    expected, shown = cells("\n\n".join(made)), cells(PAGE.read_text("utf-8"))
+    expected, shown = cells("\n\n".join(made)), page_cells()
     assert ("case", "Japan", "`coincident`") in expected
     assert {key: shown.get(key) for key in expected} == expected, STALE
 
 
-def test_the_page_shows_the_two_step_models_present_score_in_the_1970s(real_data):
-    """One case stands for all eight, which take half a minute."""
+@pytest.mark.usefixtures("field")
+def test_the_page_shows_the_two_step_models_present_score_in_the_1970s(real_data, replays):
+    """One case stands for all, which take a minute."""
     case = CASES["us_1970s"]
     with threadpool_limits(1):
-        replayed = backtests.of_case(real_data, case, "coincident")
-        found = two_step.beside(replayed, real_data / case.source).score()
-    shown = cells(PAGE.read_text("utf-8"))["case", case.title, "two-step"]
+        found = two_step.beside(replays[case, "coincident", None], real_data / case.source).score()
+    shown = page_cells()["case", case.title, "two-step"]
     assert shown == f"{found.brier:.4f} ({len(found.false_alarms)}, {found.missed})", STALE
