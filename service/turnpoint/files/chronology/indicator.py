@@ -66,17 +66,15 @@ def _state(cell: str) -> int | None:
 
 def _by_month(body: list[Row], dates: int, flag: int, warnings: list[str]) -> pd.DataFrame:
     """Each month's ``state`` and row ``number``, oldest first."""
-    calendar = read_periods(
-        [row.cell(dates) for row in body], lambda i: place(body[i].number, dates)
-    )
-    warnings += calendar.warnings
-    if (unit := unit_of(calendar.periods)) not in ("quarter", "month", "day"):
+    cells = [row.cell(dates) for row in body]
+    periods = read_periods(cells, lambda i: place(body[i].number, dates), warnings)
+    if (unit := unit_of(periods)) not in ("quarter", "month", "day"):
         raise InputError(
             f"this 0/1 indicator has a row for each {unit}; it needs one for each month or quarter"
         )
     if unit == "quarter" and QUARTERLY not in warnings:
         warnings.append(QUARTERLY)
-    order = calendar.periods.argsort().tolist()
+    order = periods.argsort().tolist()
     held = [at for at, i in enumerate(order) if not is_missing(body[i].cell(flag))]
     if not held:
         raise InputError("the 0/1 indicator has no values")
@@ -88,7 +86,7 @@ def _by_month(body: list[Row], dates: int, flag: int, warnings: list[str]) -> pd
     if None in states:
         row = rows[states.index(None)]
         raise InputError(f"{place(row.number, flag)}: {shown(row.cell(flag))} is neither 0 nor 1")
-    months = calendar.periods[order].asfreq("M")
+    months = periods[order].asfreq("M")
     table = pd.DataFrame({"state": states, "number": [row.number for row in rows]}, months)
     repeats = months.duplicated()
     for number in table["number"][repeats & (table["state"].diff() != 0)].head(1):

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from regimefactor.arrays import Bools, Floats, Ints
 from turnpoint.files.tables.bounds import MAX_DATES, MAX_SPELT_DATES, check_count
@@ -20,10 +21,10 @@ from turnpoint.files.tables.header import (
     key,
     sample,
 )
-from turnpoint.files.tables.messages import shown
-from turnpoint.files.tables.periods import Calendar, read_periods
+from turnpoint.files.tables.messages import place, shown
+from turnpoint.files.tables.periods import read_periods
 from turnpoint.files.tables.shapes import Kind
-from turnpoint.files.tables.steps import UNIT_NAMES, Place
+from turnpoint.files.tables.steps import UNIT_NAMES
 
 _YEAR_FRACTION = re.compile(r"(1[6-9]|2[0-2])\d\d[.,]\d+")
 _MOST_CANDIDATES = 100
@@ -97,19 +98,20 @@ class Dates:
         warnings.append(f"the {kept} were read, and the {' and '.join(others)} left out")
         return np.asarray(rows[is_finest])
 
-    def calendar(self, rows: Ints, where: Place) -> Calendar:
-        """A period for each of the rows."""
-        # More rows than different dates repeat one, which so many of them are enough to show.
-        which = self.which[rows[: len(self.texts) + 1000]]
-        found = read_periods([self.texts[i] for i in which.tolist()], where, self.packed[which])
-        if not self.column.stata_unit:
-            return found
-        unit = "months" if self.column.stata_unit == "M" else "quarters"
-        warning = (
-            f"the dates were taken for Stata's count of {unit} since 1960, which makes them "
-            f"{found.periods.min()} to {found.periods.max()}"
+    def calendar(self, rows: Ints, header: Row, warnings: list[str]) -> tuple[pd.PeriodIndex, Ints]:
+        """Return the rows' periods, oldest first, and the order that sorts the rows so."""
+        # If there are more rows than dates, one is repeated, and the first rows will show it.
+        which, first = self.which[rows[: len(self.texts) + 1000]], self.column.columns[0]
+        cells, name = [self.texts[i] for i in which.tolist()], header.cells[first]
+        periods = read_periods(
+            cells, lambda i: place(rows[i] + 1, first, name), warnings, self.packed[which]
         )
-        return Calendar(found.periods, (*found.warnings, warning))
+        if unit := self.column.stata_unit:
+            warnings.append(
+                f"the dates were taken for Stata's count of {UNIT_NAMES[unit]}s since 1960, which "
+                f"makes them {periods.min()} to {periods.max()}"
+            )
+        return periods.sort_values(), periods.argsort()
 
 
 def find_dates(

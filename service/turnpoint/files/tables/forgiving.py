@@ -63,11 +63,8 @@ def _parse_wide(sheet: Sheet, layout: Layout) -> Panel:
     names = [header.cells[j] for j in series]
     periods, rows, why_undated = None, body, ""
     if dates:
-        first = dates.column.columns[0]
-        calendar = dates.calendar(body, lambda i: place(body[i] + 1, first, header.cells[first]))
-        order = calendar.periods.argsort()
-        periods, rows = calendar.periods[order], body[order]
-        warnings += calendar.warnings
+        periods, order = dates.calendar(body, header, warnings)
+        rows = body[order]
     else:
         warnings.append("there is no column of dates; the first row was taken as the oldest")
         why_undated = undated_because(sheet.grid, header, body)

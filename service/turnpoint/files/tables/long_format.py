@@ -84,18 +84,15 @@ def parse_long(sheet: Sheet, layout: Layout, given: FileLayout) -> Panel | None:
     names, series, value_column, codes, unused = found
     _, firsts, period = np.unique(dates.which[body], return_index=True, return_inverse=True)
     check_cell_count(len(firsts) * len(names))
-    dated, first_date = body[firsts], dates.column.columns[0]
-    calendar = dates.calendar(
-        dated, lambda i: place(dated[i] + 1, first_date, header.cells[first_date])
-    )
-    order = calendar.periods.argsort()
+    warnings: list[str] = []
+    periods, order = dates.calendar(body[firsts], header, warnings)
     period = order.argsort()[period]
     rows = np.zeros((len(firsts), len(names)), np.int32)
     rows[period, series] = body + 1
     for at in np.flatnonzero(rows[period, series] != body + 1)[:1]:
         raise InputError(
             f"row {rows[period[at], series[at]]}: {shown(names[series[at]])} has a second value "
-            f"for {calendar.periods[order][period[at]]} (the other is in row {body[at] + 1}); "
+            f"for {periods[period[at]]} (the other is in row {body[at] + 1}); "
             "keep one, or if other columns tell the series apart, "
             + file_lines(names=[*given.names, *unused] or ["series", "unit"])
         )
@@ -107,11 +104,11 @@ def parse_long(sheet: Sheet, layout: Layout, given: FileLayout) -> Panel | None:
         lambda block: ids[:, block],
         lambda i, j: place(rows[i, j], value_column, names[j]),
     )
-    warnings = [*calendar.warnings, *doubts]
+    warnings += doubts
     if unused:
         warnings.append(f"beside date, series and value, columns were left out: {listed(unused)}")
-    periods, places = calendar.periods[order], [value_column] * len(names)
-    return Panel(names, values, periods, codes, dated[order] + 1, places, warnings, rows)
+    places = [value_column] * len(names)
+    return Panel(names, values, periods, codes, body[firsts[order]] + 1, places, warnings, rows)
 
 
 def _find_columns(

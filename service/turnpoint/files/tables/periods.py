@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import islice, takewhile
 from typing import NamedTuple
 
@@ -20,14 +19,6 @@ _UTC_EVENING = re.compile(r".*-(?:28|29|30|31)[T ](?:1[3-9]|2\d):[03]0\S* ?(?:Z|
 _YEAR_AND_PART = re.compile(r"(\d{4})(?:([.,:])(\d{1,15}))?")
 
 
-@dataclass(frozen=True)
-class Calendar:
-    """One period for each cell, in the file's order."""
-
-    periods: pd.PeriodIndex
-    warnings: tuple[str, ...] = ()
-
-
 class _Stamps(NamedTuple):
     """A column of dates under one order of day and month. ``unit`` counts in ``UNITS``."""
 
@@ -41,8 +32,10 @@ class _Stamps(NamedTuple):
         return cls(packed // 10**8, packed // 10**4 % 10**4, packed // 100 % 100, packed % 100)
 
 
-def read_periods(cells: Sequence[str], where: Place, packed: Ints | None = None) -> Calendar:
-    """Take the one reading under which the dates, once sorted, neither repeat nor skip.
+def read_periods(
+    cells: Sequence[str], where: Place, warnings: list[str], packed: Ints | None = None
+) -> pd.PeriodIndex:
+    """Give each cell its period, by the one reading under which the dates neither repeat nor skip.
 
     That settles ``01/02/1959`` even when no day exceeds 12: read the wrong way round, monthly
     dates are twelve days of each January. ``where(i)`` names cell ``i`` in a refusal, and
@@ -65,7 +58,6 @@ def read_periods(cells: Sequence[str], where: Place, packed: Ints | None = None)
         raise InputError(f"{where(index)}: {shown(cells[index])} {cause}")
     distinct = {packed[:, order].tobytes(): order for order in orders}.values()
     columns = [_Stamps.of(packed[:, order]) for order in distinct]
-    warnings: list[str] = []
     if len(columns) == 1 and _is_swapped(columns[0]):
         columns = [columns[0]._replace(month=columns[0].day, day=columns[0].month)]
         warnings.append(
@@ -98,7 +90,7 @@ def read_periods(cells: Sequence[str], where: Place, packed: Ints | None = None)
     if re.fullmatch(r"\d{5}(\.0)?", cells[0]) and not _all_firsts(columns[0]):
         # Other programs count days from 1904, 1960 or 1970, which lands near a month's end.
         warnings.append(f"the dates were taken for Excel serial numbers; {_span(best)}")
-    return Calendar(best, tuple(warnings))
+    return best
 
 
 def _span(periods: pd.PeriodIndex) -> str:

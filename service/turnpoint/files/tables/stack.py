@@ -87,11 +87,10 @@ class Stack:
         if not pd.Series(period * len(names) + series[:, 0]).duplicated().any():
             return None
         check_cell_count(len(firsts) * len(names))
-        column = dates.column.columns[0]
-        periods = dates.calendar(body[firsts], lambda i: place(body[firsts[i]] + 1, column)).periods
+        periods, order = dates.calendar(body[firsts], header, [])
         table = {
             "series": series,
-            "period": periods.argsort().argsort()[period, None],
+            "period": order.argsort()[period, None],
             "start": start[:, None],
             "end": _days(sheet, body, ends[0], _NEVER)[:, None] if ends else np.datetime64(_NEVER),
             "value": cells,
@@ -105,7 +104,7 @@ class Stack:
             values = values.dropna()
         for row in values["row"][values.duplicated(["series", "period", "start"])].head(1):
             raise InputError(f"row {row}: a second value for the same series, date and vintage")
-        return cls(names, codes, periods.sort_values(), values.sort_values("start"), is_whole)
+        return cls(names, codes, periods, values.sort_values("start"), is_whole)
 
     @property
     def labels(self) -> list[str]:
