@@ -1,23 +1,4 @@
 """The documented way to read a data file from Python. The code is in ``turnpoint.files``."""
 
-from turnpoint.files.tables import (
-    FileLayout,
-    Table,
-    Vintage,
-    parse_day,
-    parse_month,
-    read_rows,
-    read_table,
-    read_vintage,
-)
-
-__all__ = [
-    "FileLayout",
-    "Table",
-    "Vintage",
-    "parse_day",
-    "parse_month",
-    "read_rows",
-    "read_table",
-    "read_vintage",
-]
+from turnpoint.files.tables import *  # noqa: F403
+from turnpoint.files.tables import __all__ as __all__
