@@ -24,10 +24,6 @@ log = logging.getLogger(__name__)
 _RETRY_SECONDS = 0.1
 
 
-class LockTimeoutError(exc.TimeoutError):
-    """Another process held a lock for longer than its work may take."""
-
-
 @dataclass
 class Hold:
     lost: exc.SQLAlchemyError | None = None
@@ -38,11 +34,11 @@ class Hold:
             raise self.lost
 
 
-@contextlib.contextmanager
-def try_lock(database: Database, name: str) -> Iterator[bool]:
-    """Hold the lock if it is free; yields whether it was."""
-    with _attempt(database, name) as hold:
-        yield hold is not None
+def try_lock(database: Database, name: str) -> contextlib.AbstractContextManager[Hold | None]:
+    """Hold the lock if it is free. The context gives None if another process has it."""
+    if database.file:
+        return _file_lock(f"{database.file}-{name}.lock")
+    return _advisory_lock(database, zlib.crc32(f"turnpoint {name}".encode()))
 
 
 @contextlib.contextmanager
@@ -56,12 +52,12 @@ def lock(
     seconds = database.deadlines.bulk if seconds is None else seconds
     deadline = time.monotonic() + seconds
     for tries in itertools.count():
-        with _attempt(database, name) as hold:
+        with try_lock(database, name) as hold:
             if hold:
                 yield hold
                 return
         if time.monotonic() > deadline:
-            raise LockTimeoutError(
+            raise exc.TimeoutError(
                 f"another process's {name} has not ended in {seconds:g} s: restart that process"
             )
         if not tries:
@@ -71,14 +67,8 @@ def lock(
 
 
 def is_free(database: Database, name: str) -> bool:
-    with try_lock(database, name) as held:
-        return held
-
-
-def _attempt(database: Database, name: str) -> contextlib.AbstractContextManager[Hold | None]:
-    if database.file:
-        return _file_lock(f"{database.file}-{name}.lock")
-    return _advisory_lock(database, zlib.crc32(f"turnpoint {name}".encode()))
+    with try_lock(database, name) as hold:
+        return hold is not None
 
 
 @contextlib.contextmanager
