@@ -22,14 +22,10 @@ class Misspelling:
     def problem(self) -> str:
         return f"{self.name} is not a setting, and is ignored"
 
-    @property
-    def remedy(self) -> str:
-        if self.meant:
-            return f"did you mean {self.meant}?"
-        return "docs/reference/settings.md lists the settings"
-
     def __str__(self) -> str:
-        return f"{self.problem}: {self.remedy}"
+        if self.meant:
+            return f"{self.problem}: did you mean {self.meant}?"
+        return f"{self.problem}: docs/reference/settings.md lists the settings"
 
 
 def misspelt_settings(environment: Mapping[str, str] = os.environ) -> list[Misspelling]:

@@ -4,7 +4,7 @@ import contextlib
 import logging
 import math
 import time
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 from turnpoint.errors import TurnpointError
 from turnpoint.runtime.children import Child
@@ -23,7 +23,7 @@ _FIRST_WAIT_SECONDS = 1.0
 _LONGEST_WAIT_SECONDS = 30.0
 
 
-class Supervisor:
+class Supervisor(contextlib.AbstractContextManager["Supervisor"]):
     """Make it early: the child loads its libraries while this process loads its own."""
 
     def __init__(self) -> None:
@@ -74,9 +74,6 @@ class Supervisor:
         if self._child is not None:
             self._child.end(max((self._stop_by or 0) - time.monotonic(), 0))
             self._child = None
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.stop()

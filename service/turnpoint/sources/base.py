@@ -1,7 +1,8 @@
 """What a source is: a place that offers vintages. Light enough for the settings to import."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import Self
@@ -31,32 +32,29 @@ class Offer:
     label: str
     name: str
     origin: str  # safe to show
-    load: Callable[[], bytes | None] = field(repr=False, compare=False)
+    read: Callable[[], bytes | None] = field(repr=False, compare=False)
+    """Gives the file's bytes, or None when it is not out yet.
 
-    def read(self) -> bytes | None:
-        """The file's bytes, or None when it is not out yet.
-
-        Raises SourceError when trying again may work, and InputError (TooLargeError, a damaged
-        zip member) when the file itself is at fault.
-        """
-        return self.load()
+    It raises SourceError when trying again may work, and InputError (TooLargeError, a damaged zip
+    member) when the file itself is at fault.
+    """
 
     def excused(self, on_fault: OnFault) -> Self:
         """A copy that reports a failed download and gives None. It cannot be pickled."""
         if on_fault is raise_fault:
             return self
 
-        def load() -> bytes | None:
+        def read() -> bytes | None:
             try:
-                return self.load()
+                return self.read()
             except SourceError as error:
                 on_fault(error)
                 return None
 
-        return replace(self, load=load)
+        return replace(self, read=read)
 
 
-class Source(ABC):
+class Source(AbstractContextManager["Source"]):
     """A context manager that touches neither disk nor network until it is asked for offers."""
 
     location: str  # safe to show
@@ -86,11 +84,8 @@ class Source(ABC):
         """
         return newest_of(self.offers(on_fault=on_fault))
 
-    def close(self) -> None:  # noqa: B027 (most sources hold nothing)
+    def close(self) -> None:
         """Remove whatever was downloaded."""
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

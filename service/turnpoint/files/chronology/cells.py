@@ -2,11 +2,12 @@
 
 import datetime
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from turnpoint.errors import InputError
-from turnpoint.files.tables.dates import CENTURY_PIVOT, Stamp, orders_that_fit, readings
+from turnpoint.files.tables.dates import CENTURY_PIVOT, ORDERS, Stamp, readings
 from turnpoint.files.tables.grid import Row
 from turnpoint.files.tables.messages import listed, place, shown
 from turnpoint.files.tables.month_names import month_number
@@ -72,7 +73,8 @@ def has_year(text: str) -> bool:
 def read_dates(fields: Iterable[Field], warnings: list[str]) -> dict[Field, datetime.date]:
     """Every date, under the one order of day and month that fits the whole file."""
     cells = {field: stamps(field.text) for field in fields if not is_missing(field.text)}
-    orders = orders_that_fit(cells.values())
+    counts = Counter(order for found in cells.values() for order in found)
+    orders = [order for order in ORDERS if counts[order] == max(counts.values(), default=0)]
     for field, found in cells.items():
         unit, pattern = ("month", "YYYY-MM") if field.is_turn else ("day", "YYYY-MM-DD")
         if found and orders[0] not in found:

@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -120,15 +120,6 @@ def _readings(text: str) -> dict[str, Stamp]:
         year, day = figures if len(figures[0]) == 4 else figures[::-1]
         return _under_every_order(_stamp(year, month, int(day), "D"))
     return {}
-
-
-def orders_that_fit(cells: Iterable[dict[str, Stamp]]) -> list[str]:
-    """The orders under which the most cells are dates."""
-    counts = dict.fromkeys(ORDERS, 0)
-    for cell in cells:
-        for order in cell:
-            counts[order] += 1
-    return [order for order in ORDERS if counts[order] == max(counts.values())]
 
 
 def _from_digits(digits: str) -> Stamp | None:
