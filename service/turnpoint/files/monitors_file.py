@@ -60,13 +60,12 @@ def _check_texts(tables: dict[str, Any], guessed: bool) -> None:
             pending += [(f"{name}.{key}", inner) for key, inner in value.items()]
         elif isinstance(value, list):
             pending += [(name, inner) for inner in value]
-        elif isinstance(value, str) and name.rpartition(".")[2] != _FREE_TEXT:
-            if _CONTROL.search(value):
+        elif isinstance(value, str):
+            is_free_text = name.rpartition(".")[2] == _FREE_TEXT
+            if not is_free_text and _CONTROL.search(value):
                 raise InputError(f"{name} reads as {value!r:.80}; {_PATH_ADVICE}")
-            if guessed and not value.isascii():
+            if guessed and (_is_garbled(value) if is_free_text else not value.isascii()):
                 raise InputError(f"{name} has letters in an unknown encoding; save it as UTF-8")
-        elif isinstance(value, str) and guessed and _is_garbled(value):
-            raise InputError(f"{name} has letters in an unknown encoding; save it as UTF-8")
 
 
 def _is_garbled(text: str) -> bool:

@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from turnpoint.errors import InputError
-from turnpoint.files.tables.dates import readings
 from turnpoint.files.tables.file_layout import FileLayout
 from turnpoint.files.tables.grid import Batch, Grid, Row
-from turnpoint.files.tables.header import is_spelt_date, sample
+from turnpoint.files.tables.header import is_spelt_date, mostly_dated
 from turnpoint.files.tables.messages import place
 from turnpoint.files.tables.rows import Sheet
 from turnpoint.files.tables.shapes import NEGATIVE, Kind
@@ -39,10 +38,7 @@ def turned(sheet: Sheet, given: FileLayout) -> Sheet | None:
     under = kinds[header.number :, dated]
     is_series = (under >= Kind.WHOLE).any(axis=1) | (2 * (under > 0).sum(axis=1) > len(dated))
     series = np.flatnonzero(is_series) + header.number
-    if not len(series) or any(
-        2 * sum(bool(readings(cell)) for cell in grid.texts(ids)) > len(ids)
-        for ids in grid.ids(sample(series), range(first or 1)).T
-    ):
+    if not len(series) or any(mostly_dated(grid, series, j) for j in range(first or 1)):
         return None
     kept = np.zeros(kinds.shape, bool)
     kept[np.ix_([header.number - 1, *series], [*range(first), *dated])] = True

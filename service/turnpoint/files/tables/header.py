@@ -149,6 +149,12 @@ def _first_data_row(rows: Sequence[Row], lower: Sequence[Row]) -> int:
     raise InputError("no rows of numbers were found")
 
 
+def mostly_dated(grid: Grid, rows: Ints, column: int) -> bool:
+    """Whether the column holds a date in most of a sample of the rows."""
+    cells = grid.texts(grid.ids(sample(rows), [column]))
+    return 2 * sum(bool(readings(cell)) for cell in cells) > len(cells)
+
+
 def is_spelt_date(cell: str) -> bool:
     """Whether the cell is a date that cannot be taken for a number."""
     return bool(readings(cell)) and not parse_number(cell)

@@ -15,7 +15,7 @@ from turnpoint.files.tables.date_column import Dates, find_dates
 from turnpoint.files.tables.dates import readings
 from turnpoint.files.tables.file_layout import FileLayout, file_lines
 from turnpoint.files.tables.grid import Grid, Row
-from turnpoint.files.tables.header import DATE_NAMES, find_header, joined, key, sample, tidy
+from turnpoint.files.tables.header import DATE_NAMES, find_header, joined, key, mostly_dated, tidy
 from turnpoint.files.tables.lengths import check_lengths
 from turnpoint.files.tables.messages import shown
 from turnpoint.files.tables.remarks import sort_rows, with_empty_periods
@@ -157,10 +157,7 @@ def _lacks_corner(grid: Grid, header: Row, rows: Ints, warnings: list[str]) -> b
         return False
     if (grid.numbers(grid.ids(rows, [0]))[:, 0] == np.arange(1, len(rows) + 1)).all():
         return True
-    first, second = (
-        2 * sum(bool(readings(cell)) for cell in grid.texts(cells)) > len(cells)
-        for cells in grid.ids(sample(rows), [0, 1]).T
-    )
+    first, second = mostly_dated(grid, rows, 0), mostly_dated(grid, rows, 1)
     name = header.cells[0]
     if key(name) in DATE_NAMES:  # it names the dates, in whichever column they are
         return second and not first
