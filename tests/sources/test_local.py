@@ -10,7 +10,6 @@ from tests.support.panels import panel_csv
 from tests.support.site import zipped
 from turnpoint.errors import InputError, SourceError, TooLargeError
 from turnpoint.sources import limits
-from turnpoint.sources.base import Offer
 from turnpoint.sources.locations import open_source
 
 
@@ -168,7 +167,7 @@ def test_worker_processes_can_read_offers(tmp_path):
     source = lay_out(tmp_path, {"2026-01.csv": b"1", "a.zip": zipped({"2026-02.csv": b"2"})})
     offers = source.offers()
     assert pickle.loads(pickle.dumps(offers)) == offers
-    assert Parallel(n_jobs=2)(delayed(Offer.read)(offer) for offer in offers) == [b"1", b"2"]
+    assert Parallel(n_jobs=2)(delayed(offer.read)() for offer in offers) == [b"1", b"2"]
 
 
 def test_every_kind_of_workbook_is_offered_whole_and_not_taken_for_a_zip(tmp_path):
