@@ -14,7 +14,7 @@ from turnpoint.installation import Installation
 from turnpoint.monitors.estimate import MonthEstimate, Terms
 from turnpoint.record.arrival import Arrival
 from turnpoint.record.calls import Notice
-from turnpoint.record.event import CALL_EVENTS, EventType
+from turnpoint.record.event import EventType
 from turnpoint.record.history import History
 from turnpoint.record.reading import Reading
 from turnpoint.record.run import Run
@@ -32,6 +32,8 @@ _STARTED: dict[State, EventType] = {
 class Announcer:
     economy: Economy
     simulated: bool = False
+    queues: bool = True
+    """Whether an event is queued for its subscribers, or only written."""
 
     @classmethod
     def of(cls, installation: Installation) -> Self:
@@ -42,12 +44,8 @@ class Announcer:
         marks = {"economy": self.economy.name, "simulated": self.simulated}
         if self.economy.is_own:
             marks["economy_title"] = self.economy.title
-        events.emit(connection, kind, key, data | marks)
-
-    def last_told(self, connection: Connection, monitor: str) -> State | None:
-        """The state in the monitor's last call event."""
-        calls = reversed(events.after(connection, 0, CALL_EVENTS))
-        return next((e.data.get("state") for e in calls if e.data["monitor"] == monitor), None)
+        write = events.emit if self.queues else events.add
+        write(connection, kind, key, data | marks)
 
     def publication(
         self,

@@ -17,7 +17,7 @@ from turnpoint.record.ledger import Ledger
 from turnpoint.record.planner import Change, Step
 from turnpoint.record.reading import Reading
 from turnpoint.record.run import Run
-from turnpoint.store import histories, readings, runs
+from turnpoint.store import events, histories, readings, runs
 
 log = logging.getLogger(__name__)
 
@@ -115,7 +115,8 @@ class Publisher(Fitter):
         after = histories.load(connection, name)
         published = after.live_readings_not_in(before)
         if any(run.is_published for run in ledger.runs):  # a first start announces nothing
-            told = self.announcer.last_told(connection, name)
+            last_call = events.standing_calls(connection).get(name)
+            told = last_call.data.get("state") if last_call else None
             owed = notices(before, after, retracted, made, told)
             self.announcer.publication(connection, name, after, owed, published, change.withdrawn)
         return published

@@ -5,14 +5,12 @@ so after a rename the call that stands may have no event yet, and one is then ma
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 from sqlalchemy import Connection
 
 from turnpoint.installation import Installation
 from turnpoint.pipeline.events import Announcer
 from turnpoint.record.calls import Notice
-from turnpoint.record.event import EventType
 from turnpoint.record.history import Call, History
 from turnpoint.store import events, facts, histories, runs, subscriptions
 from turnpoint.store.database import Database
@@ -43,7 +41,8 @@ def send(installation: Installation, monitor: str) -> None:
                 return
             if call := _unannounced(connection, history):
                 notice = Notice(call, False, call.state)
-                quiet = _Unqueued(installation.economy, installation.simulated)
+                # The other subscribers have not asked for old calls.
+                quiet = Announcer(installation.economy, installation.simulated, queues=False)
                 quiet.publication(connection, monitor, history, [notice], [], [])
         waiting = facts.get(connection, _fact(monitor))
         if event := events.standing_calls(connection).get(monitor):
@@ -60,14 +59,6 @@ def _unannounced(connection: Connection, history: History) -> Call | None:
     )
     call = history.phase
     return call if call and (call.state == "recession" or call.month >= began) else None
-
-
-class _Unqueued(Announcer):
-    """Writes an event and queues it for nobody: other subscribers have not asked for old calls."""
-
-    def emit(self, connection: Connection, kind: EventType, key: str, **data: Any) -> None:
-        marks = {"economy": self.economy.name, "simulated": self.simulated}
-        events.add(connection, kind, key, data | marks)
 
 
 def _fact(monitor: str) -> str:
