@@ -1,4 +1,4 @@
-"""Names that would be ignored in silence, and what was probably meant by them."""
+"""Finding mistyped settings and parameters, and the names that were probably meant."""
 
 import difflib
 import os
@@ -29,7 +29,7 @@ class Misspelling:
 
 
 def misspelt_settings(environment: Mapping[str, str] = os.environ) -> list[Misspelling]:
-    """The TURNPOINT_* variables that nothing reads. Like a setting, an empty one is unset."""
+    """Find the TURNPOINT_* variables that are not settings. An empty one counts as unset."""
     names = {name.upper() for name, value in environment.items() if value}
     # Kubernetes gives every pod the address of each service, such as turnpoint or turnpoint-api.
     services = {

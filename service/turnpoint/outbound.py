@@ -1,4 +1,4 @@
-"""What every outbound request needs and httpx lacks: a total deadline, and no URL in any log."""
+"""Helpers that give an outbound request a total deadline, and keep its URL out of the logs."""
 
 import contextlib
 import logging
@@ -87,7 +87,7 @@ def http_client(seconds: float, user_agent: str) -> httpx.Client:
 
 
 def tls_context() -> ssl.SSLContext:
-    """httpx's trusted certificates, loaded once: that costs more than most requests."""
+    """Load httpx's trusted certificates once, since loading takes longer than most requests."""
     return _tls_context(os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR"))
 
 

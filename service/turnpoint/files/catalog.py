@@ -51,7 +51,7 @@ _RENAMED |= {
 }
 _AT_FRED = {name.casefold(): _SERIES[own.casefold()] for name, own in _RENAMED.items()}
 
-#: The series of the output, labor and consumption groups that FRED-MD still publishes.
+#: The series of the output, labour and consumption groups that FRED-MD still publishes.
 REAL_ACTIVITY: tuple[str, ...] = tuple(
     row["id"] for row in _ROWS if row["group"] in {"1", "2", "4"} and row["retired"] == "0"
 )
@@ -73,7 +73,7 @@ def lookup(name: str) -> SeriesInfo | None:
 
 
 def lookup_all(names: Sequence[str]) -> list[SeriesInfo | None]:
-    """``lookup`` for one file. FRED's name stays apart if another column is the same series."""
+    """Look up a file's names. FRED's own name gives None if another column is that series."""
     found = [_SERIES.get(name.strip().casefold()) for name in names]
     if all(found):
         return found
@@ -86,7 +86,7 @@ def lookup_all(names: Sequence[str]) -> list[SeriesInfo | None]:
 
 
 def identity(name: str) -> str:
-    """What two spellings of one name have in common. FRED's own name is another name."""
+    """Return a key that all spellings of a name share. FRED's own name gets a different key."""
     known = _SERIES.get(name.strip().casefold())
     return (known.id if known else name).casefold()
 

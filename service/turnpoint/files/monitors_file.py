@@ -69,5 +69,5 @@ def _check_texts(tables: dict[str, Any], guessed: bool) -> None:
 
 
 def _is_garbled(text: str) -> bool:
-    """Western languages have their accents among plain letters; misread text has runs of them."""
+    """Whether the text was decoded wrongly, which leaves runs of accented letters."""
     return re.search(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|\ufffd", text) is not None

@@ -34,7 +34,7 @@ def check_target(target: Path, *inputs: Path | None) -> None:
 
 
 def save(figure: "Figure", target: Path) -> None:
-    """Drawn in memory first, so that a failure to draw leaves an older picture as it was."""
+    """Draw in memory and then write, so that a failure leaves an older picture as it was."""
     from matplotlib import rc_context
 
     image = io.BytesIO()

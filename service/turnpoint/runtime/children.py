@@ -92,7 +92,7 @@ class Child(Channel):
 
 @contextlib.contextmanager
 def as_child(grace: float) -> Iterator[tuple[Channel, Shutdown]]:
-    """Once the parent is gone a shutdown is requested, and forced ``grace`` seconds later."""
+    """Connect to the parent. When it goes, ask to stop, and exit ``grace`` seconds later."""
     gc.set_threshold(50_000)  # as for a command: collecting slows the imports and the exit
     atexit.register(gc.freeze)
     with on_signal() as shutdown:

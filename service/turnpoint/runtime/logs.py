@@ -49,7 +49,7 @@ class _Stderr(logging.Handler):
 
 
 def printable(text: str) -> str:
-    """Text from a file, with nothing left in it that a terminal would obey."""
+    """Escape the control characters in text from a file, so that a terminal cannot act on them."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 

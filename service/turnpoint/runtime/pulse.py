@@ -26,7 +26,7 @@ class Pulse:
         self._is_hastened = False
 
     def hasten(self) -> None:
-        """A job has just ended, so the verdict may have changed."""
+        """Check health soon, since a job has ended and may have changed the verdict."""
         self._is_hastened = True
 
     def beat_if_due(self) -> None:
@@ -43,7 +43,7 @@ class Pulse:
             self._ping()
 
     def stop(self) -> None:
-        """So that health need not wait to find that this worker has gone."""
+        """Record that this worker has gone, so that the health check knows at once."""
         database = self._installation.database
         with contextlib.suppress(SQLAlchemyError), database.writing() as connection:
             workers.leave(connection, self._name)
@@ -64,6 +64,6 @@ class Pulse:
 
 
 def expect_worker(installation: Installation) -> None:
-    """As a service starts. A server that may only read leaves this to its worker."""
+    """Stop counting a one-off update as a worker. A read-only server leaves this to its worker."""
     with contextlib.suppress(SQLAlchemyError), installation.database.writing() as connection:
         workers.forget_lone_update(connection)

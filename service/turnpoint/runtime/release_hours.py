@@ -11,7 +11,7 @@ _MORNING = (min(release.time_of_day for release in RELEASES), time(13))
 
 
 def wait_after(now: datetime) -> timedelta:
-    """How long until the next look. A quiet hour never runs on into a weekday's morning."""
+    """Return the wait until FRED is next asked. It is cut short when a weekday's releases begin."""
     there = now.astimezone(ZoneInfo(TIME_ZONE))
     opens, closes = (datetime.combine(there.date(), at, there.tzinfo) for at in _MORNING)
     if there.weekday() >= 5 or there >= closes:

@@ -1,4 +1,4 @@
-"""Hearing a request to stop. Nothing heavy is imported, so that it is heard from the start."""
+"""Handling the signals to stop. This imports nothing heavy, so it works from the start."""
 
 import atexit
 import contextlib
@@ -21,7 +21,7 @@ class Shutdown:
 
 @contextlib.contextmanager
 def on_signal() -> Iterator[Shutdown]:
-    """Inside, SIGTERM, SIGINT and SIGHUP only ask it to stop."""
+    """Within the block, SIGTERM, SIGINT and SIGHUP set ``requested`` and do not end the process."""
     shutdown, ended_well = Shutdown(), False
 
     def request(*_: object) -> None:

@@ -52,7 +52,7 @@ def vintage_file(label: str, chronology: Chronology, seed: int = 0, *, rates: bo
 
 
 def write_vintage(folder: Path, label: str, chronology: Chronology, seed: int = 0) -> Path:
-    """Written under a hidden name and then moved, so that a poll never sees half of it."""
+    """Write the vintage under a hidden name and then move it, so that no poll sees half of it."""
     draft = folder / f".{label}.csv"
     draft.write_text(vintage_file(label, chronology, seed, rates=True))
     return draft.replace(folder / f"{label}.csv")

@@ -24,7 +24,7 @@ _LONGEST_WAIT_SECONDS = 30.0
 
 
 class Supervisor(contextlib.AbstractContextManager["Supervisor"]):
-    """Make it early: the child loads its libraries while this process loads its own."""
+    """Runs the worker's process. Create it early, so that both processes load libraries at once."""
 
     def __init__(self) -> None:
         self._child: Child | None = Child(_MODULE)
@@ -68,7 +68,7 @@ class Supervisor(contextlib.AbstractContextManager["Supervisor"]):
             self._child.close()
 
     def stop(self) -> None:
-        """Wait for the worker's end. One that was never set going has nothing to finish."""
+        """Stop the worker and wait for it. If it was never started, kill its process at once."""
         if self._orders:
             self.ask_to_stop()
         if self._child is not None:
@@ -88,7 +88,7 @@ class Supervisor(contextlib.AbstractContextManager["Supervisor"]):
 
     @staticmethod
     def _fault(child: Child, seconds: float) -> str | None:
-        """Why the child has ended, or None if it says that it is at work. Else TimeoutError."""
+        """Return why the child ended, or None if it has started. Silence raises TimeoutError."""
         try:
             fault: str | None = child.receive(seconds)
         except EOFError:

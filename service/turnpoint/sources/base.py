@@ -18,7 +18,7 @@ USER_AGENT = f"Turnpoint/{__version__}"
 NEWEST_LABELS = 3
 
 OnFault = Callable[[SourceError], None]
-"""Told of a part of a source that fails, while the rest is still offered."""
+"""It is called with the error when part of a source fails and the rest is still offered."""
 
 
 def raise_fault(fault: SourceError) -> None:
@@ -40,7 +40,7 @@ class Offer:
     """
 
     def excused(self, on_fault: OnFault) -> Self:
-        """A copy that reports a failed download and gives None. It cannot be pickled."""
+        """Return a copy that reports a failed download and reads as None. It cannot be pickled."""
         if on_fault is raise_fault:
             return self
 

@@ -1,4 +1,4 @@
-"""One download, bounded in size and time, that tells "not out yet" from "unreachable"."""
+"""Downloading with limits on size and time. A file that is not out yet is not an error."""
 
 import io
 import re
@@ -133,7 +133,7 @@ def _save(
 
 
 def _is_html(head: bytes, content_type: str) -> bool:
-    """The bytes decide where they can, since servers mislabel both pages and tables."""
+    """Whether the reply is a web page. Its bytes count first, since servers mislabel content."""
     if _MARKUP.match(head):
         return True
     is_data = head.startswith(_ZIP_MAGIC) or re.match(rb"[^\n<]*[,;\t]", head)

@@ -48,7 +48,7 @@ class FredMdPage:
         return [offer.excused(self.on_fault) for offer in found]
 
     def _gather(self, since: str | None, held: Collection[str]) -> list[Offer]:
-        """Links first, then archives for the months they lack, then guesses, then current.csv."""
+        """Take the links, and fill gaps from archives, then guessed addresses, then current.csv."""
         found = self._linked()
         linked = {offer.label for offer in found}
         ends = [*linked, *(archive.last for archive in self.links.archives if archive.is_dated)]
@@ -100,7 +100,7 @@ class FredMdPage:
         ]
 
     def _unlinked(self, since: str | None, end: str, gaps: set[str], have: set[str]) -> list[Offer]:
-        """Recent months are guessed even if held, to show that the usual addresses still work."""
+        """Guess addresses. Recent months are tried even if held, to show that guessing works."""
         start = min(since or FIRST_LABEL, span(FIRST_LABEL, clock.this_month())[-NEWEST_LABELS])
         recent = {month for month in span(start, end) if month > self._archived}
         return self._guess((gaps | recent) - have) or [
@@ -123,7 +123,7 @@ class FredMdPage:
         return found
 
     def _current(self) -> list[Offer]:
-        """The last resort: that address has been months behind."""
+        """Read current.csv. It is the last resort, because it has been months out of date."""
         if self.links.current is None:
             return []
         if file := self.downloads.table(self.links.current):

@@ -44,7 +44,7 @@ class Links:
 
     @property
     def is_bare(self) -> bool:
-        """A page that leads to no data, as a challenge from bot protection does."""
+        """Whether the page links to no data, as a challenge from bot protection does."""
         return not (self.has_moved or self.dated or self.archives or self.current)
 
 

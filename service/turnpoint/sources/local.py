@@ -13,7 +13,7 @@ from turnpoint.sources.search import offers_in_file, search
 
 
 class LocalSource(Source):
-    """Listed afresh on each call, so files added meanwhile are found."""
+    """A path on this machine. Each call lists it afresh, and so finds newly added files."""
 
     is_local = True
 

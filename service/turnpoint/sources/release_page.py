@@ -40,7 +40,7 @@ class ReleasePage:
         return own or links.archives
 
     def _unpack(self, archives: Sequence[Archive], enough: int | None = None) -> list[Offer]:
-        """One dead link hides no other release. An undated zip may hold code or documents."""
+        """Open the zips, going on past dead links. An undated zip may hold code or documents."""
         found: list[Offer] = []
         faults: list[SourceError] = []
         may_be_empty = any(archive.is_dated for archive in self._archives())

@@ -31,7 +31,7 @@ class SiteFiles:
             raise SourceError(f"cannot keep a download: {error.strerror}") from None
 
     def table(self, url: httpx.URL) -> files.Candidate | None:
-        """None if there is nothing at the address, or only a web page."""
+        """Download a file. Return None if there is nothing at the address, or only a web page."""
         path, reply = self.save(url, may_be_archive=False)
         if reply is None or reply.is_html:
             return None

@@ -34,7 +34,7 @@ def last_error(connection: Connection, delivery_id: int) -> str | None:
 
 
 def of_subscription(connection: Connection, subscription_id: int) -> list[dict[str, Any]]:
-    """Those that have ended, oldest first."""
+    """List the subscription's finished attempts, oldest first."""
     query = select(attempts).join(deliveries).where(deliveries.c.subscription_id == subscription_id)
     rows = connection.execute(query.where(~_UNFINISHED).order_by(attempts.c.id))
     return [dict(row) for row in rows.mappings()]

@@ -73,7 +73,7 @@ def _rows(connection: Connection, tables: list[Table]) -> Generator[tuple[str, R
 
 
 def _publish(draft: Path, path: Path) -> None:
-    """A link, unlike a rename, fails if the name has been taken meanwhile."""
+    """Give the draft its name by a link, which unlike a rename fails if the name has been taken."""
     try:
         path.hardlink_to(draft)
     except OSError:  # some file systems have no links

@@ -41,7 +41,7 @@ class Header:
 class Contents:
     header: Header
     rows: Counter[str]
-    """How many each table has."""
+    """The number of rows in each table."""
 
 
 def write(file: IO[bytes], header: Header, rows: Iterable[tuple[str, Row]]) -> None:
@@ -81,7 +81,7 @@ def read(path: Path, tables: dict[str, Table]) -> Iterator[tuple[Table, Row, int
 
 
 def _lines(path: Path) -> Iterator[bytes]:
-    """Those between the signature and the seal. Damage may show only after the last of them."""
+    """Yield the lines between signature and checksum. Damage may be raised after the last one."""
     digest, first = hashlib.sha256(_SIGNATURE), b""
     try:
         with gzip.open(path) as packed:

@@ -36,7 +36,7 @@ def last_ids(connection: Connection, tables: list[Table]) -> dict[str, int]:
 
 
 def resume(connection: Connection, table: Table, last: int) -> None:
-    """SQLite's other tables have no counter, and go on from their highest id."""
+    """Resume ids after ``last``. A SQLite table with no counter goes on from its highest id."""
     if _autoincrements(connection, table):
         values = {"name": table.name, "last": last}
         connection.execute(text("DELETE FROM sqlite_sequence WHERE name = :name"), values)
@@ -56,7 +56,7 @@ def _autoincrements(connection: Connection, table: Table) -> bool:
 
 
 def _sequence(connection: Connection, table: Table) -> str | None:
-    """Its name, quoted by the server."""
+    """Return the quoted name of the table's sequence on Postgres, or None if it has none."""
     if connection.dialect.name == "sqlite" or (column := table.autoincrement_column) is None:
         return None
     name: str | None = connection.scalar(

@@ -101,12 +101,12 @@ class Database:
         return result
 
     def writing(self) -> contextlib.AbstractContextManager[Connection]:
-        """For bookkeeping: jobs, deliveries and signs of life."""
+        """Begin a transaction for bookkeeping, such as jobs, deliveries and signs of life."""
         return self._transaction(statement=self.deadlines.send)
 
     @contextlib.contextmanager
     def recording(self) -> Iterator[Connection]:
-        """For changes to the record. One runs at a time, and sees all that went before."""
+        """Begin a transaction that changes the record. These run one at a time, in order."""
         with self._transaction(idle=self.deadlines.lease) as connection:
             connection.execute(update(revision).values(number=revision.c.number + 1))
             yield connection

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Deadlines:
-    """In seconds."""
+    """Each limit is in seconds."""
 
     connect: int = 10
-    """For each address of each host."""
+    """The wait for a connection to each address of each host."""
     pool: float = 10
     """The wait for a connection while all are in use."""
     ping: float = 5
@@ -18,7 +18,7 @@ class Deadlines:
     lease: float = 30
     """A silent holder keeps a named lock, or its turn at the record, for this long."""
     statement: float = 45
-    """Longer than the lease, so that a writer outlasts a stalled one ahead of it."""
+    """The time for a statement. It exceeds the lease, so a writer outlasts a stalled one."""
     send: float = 75
     """A bookkeeping statement, and a pause within any other transaction."""
     busy: float = 60

@@ -90,13 +90,13 @@ def _successor_has_arrived(connection: Connection, subscription_id: int, event: 
 
 
 def _change(connection: Connection, delivery_id: int, **values: Any) -> bool:
-    """False if its subscription has been removed."""
+    """Update the delivery. Return False if its subscription has been removed."""
     statement = update(deliveries).filter_by(id=delivery_id).values(**values)
     return bool(connection.execute(statement).rowcount)
 
 
 def begin_attempt(connection: Connection, held: Claim, due_at: datetime) -> bool:
-    """``due_at`` holds if no outcome is ever stored. False if there is nothing to send any more."""
+    """Note an attempt, to be repeated at ``due_at`` if it never ends. False if it was removed."""
     if is_there := _change(connection, held.delivery.id, due_at=due_at):
         attempts.begin(connection, held.delivery.id)
     return is_there
@@ -123,7 +123,7 @@ def disable(connection: Connection, subscription_id: int, reason: str) -> None:
 
 
 def revive(connection: Connection, subscription_id: int) -> int:
-    """Enable a mended endpoint, and make due the standing calls that it missed. Counts them."""
+    """Enable a mended endpoint, queue the standing calls that it missed, and count them."""
     endpoint = update(tables.subscriptions).filter_by(id=subscription_id)
     connection.execute(endpoint.values(disabled_reason=None))
     standing = [call.id for call in events.standing_calls(connection).values()]
@@ -133,7 +133,7 @@ def revive(connection: Connection, subscription_id: int) -> int:
 
 
 def hasten_calls(connection: Connection, subscription_id: int) -> None:
-    """An endpoint that has taken another message need not wait a day for its call."""
+    """Make the endpoint's failed standing calls due now, since it has been seen to work again."""
     for each in _queues(connection, subscription_id=subscription_id).get(subscription_id, []):
         if each.stands and each.tries:
             _change(connection, each.id, due_at=clock.now())

@@ -17,12 +17,12 @@ from turnpoint.store.tables import deliveries
 @dataclass(frozen=True)
 class Undelivered:
     id: int
-    """As `turnpoint webhooks redeliver` takes it."""
+    """The delivery's id, as `turnpoint webhooks redeliver` takes it."""
     type: EventType
     waited: timedelta
-    """Since the event, or since the subscription if that is younger."""
+    """The time since the event, or since the subscription if that is younger."""
     error: str | None
-    """Of its last attempt; None if it has had none."""
+    """The error of its last attempt, or None if it has had no attempt."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class EndpointHealth:
 
 
 def endpoint_health(connection: Connection) -> list[EndpointHealth]:
-    """One for each subscription. A message that has arrived once is never counted as missing."""
+    """Report on each subscription. A message that has arrived once never counts as missing."""
     standing = {event.id for event in events.standing_calls(connection).values()}
     return [_health(connection, each, standing) for each in subscriptions.listing(connection)]
 
@@ -81,5 +81,5 @@ def _health(
 
 
 def _topic(row: Row[Any]) -> tuple[str, str | None]:
-    """Either verdict on health replaces the other."""
+    """Return what a later event must share to replace this one. Health events are one topic."""
     return "health" if row.type.startswith("health.") else row.type, row.data.get("monitor")

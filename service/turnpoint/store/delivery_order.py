@@ -11,7 +11,7 @@ from datetime import datetime
 
 USUAL_TRIES = 10
 SUPERSEDED_TRIES = 2
-"""So that one hiccup does not lose a retraction that was made together with the next call."""
+"""A replaced call gets two tries, so one failure cannot lose a retraction sent before a call."""
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,12 @@ class Pending:
 
     @property
     def has_lapsed(self) -> bool:
-        """A call that was still being retried when a later one replaced it."""
+        """Whether its tries are used up, as when a later call replaces one being retried."""
         return self.most_tries is not None and self.tries >= self.most_tries
 
 
 def next_due(queue: Sequence[Pending], now: datetime) -> Pending | None:
-    """``queue`` is oldest first. One that has lapsed comes at once, to be closed and not sent."""
+    """Choose from a queue that is oldest first. A lapsed delivery comes first, to be closed."""
     if lapsed := next((each for each in queue if each.has_lapsed), None):
         return lapsed
     firsts: dict[str | None, Pending] = {}

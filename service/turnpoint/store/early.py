@@ -68,7 +68,7 @@ def has_warned(connection: Connection, monitor: str, due: Crossing) -> bool:
 
 
 def add_warning(connection: Connection, monitor: str, due: Crossing) -> str:
-    """Returns the key of the events about it."""
+    """Store a warning, and return the key of the events about it."""
     values = {"monitor": monitor, "month": due.reading.month, "state": due.state}
     statement = insert(early_warnings).values(**values, early_reading_id=due.reading.id)
     return str(connection.execute(statement.returning(early_warnings.c.id)).scalar_one())

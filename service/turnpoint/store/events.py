@@ -59,7 +59,7 @@ def get(connection: Connection, event_id: int) -> Event:
 
 
 def after(connection: Connection, cursor: int, kinds: Collection[EventType] = ()) -> list[Event]:
-    """Oldest first; of all types unless some are named."""
+    """List the events after the cursor, oldest first, of all types unless some are named."""
     query = _EVENTS.where(events.c.id > cursor).order_by(events.c.id)
     if kinds:
         query = query.where(events.c.type.in_(kinds))

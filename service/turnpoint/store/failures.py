@@ -73,7 +73,7 @@ _POSTGRES = {
     "08": UNREACHABLE,  # connection exception
     "25006": READ_ONLY_SERVER,
     "25P03": TIMED_OUT,  # idle in a transaction
-    "28": UNREACHABLE,  # invalid authorization
+    "28": UNREACHABLE,  # invalid authorisation
     "3F000": NO_GRANT,  # no schema may be used
     "42501": NO_GRANT,
     "53100": DISK_FULL,

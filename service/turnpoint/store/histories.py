@@ -22,7 +22,7 @@ class StoredHistory:
     initial: State
 
     def as_of(self, vintage: str | None) -> History:
-        """What the vintages up to this one show, or all of them."""
+        """Return the history as it stood at this vintage or, with None, as it stands now."""
         return self._up_to(vintage) if vintage else self._whole
 
     @cached_property

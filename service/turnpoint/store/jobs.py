@@ -80,5 +80,5 @@ def finish(
 
 
 def _still_running(ids: list[int]) -> Update:
-    """A process that lost its lock must not rewrite a job that another has finished since."""
+    """Update only running jobs, so that a process that lost its lock rewrites no finished one."""
     return update(jobs).where(jobs.c.id.in_(ids), jobs.c.status == "running")

@@ -19,7 +19,7 @@ def scripts() -> Path:
 
 
 def versions() -> list[str]:
-    """Oldest first. Files are named by their revision, so this needs no import of Alembic."""
+    """List the schema's versions, oldest first. The files' names give them without Alembic."""
     return sorted(path.name[:4] for path in (scripts() / "versions").glob("[0-9]*.py"))
 
 
@@ -33,7 +33,7 @@ def migrate(database: Database) -> None:
 
 
 def version_of(database: Database, connection: Connection) -> str | None:
-    """None if the database has no schema yet. One that this release does not know is an error."""
+    """Return the schema's version, or None if there is none yet. An unknown one is an error."""
     if not inspect(connection).has_table("alembic_version"):
         return None
     version: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))

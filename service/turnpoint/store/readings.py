@@ -19,7 +19,7 @@ _READ = (*_PLAIN, "id", "run_id", "retired_at")
 
 
 def of_monitor(connection: Connection, monitor: str) -> list[Reading]:
-    """In the order made, superseded and retired ones included, without their terms."""
+    """List the readings in the order made, even superseded and retired ones, without terms."""
     return _where(connection, readings.c.monitor == monitor)
 
 
@@ -33,7 +33,7 @@ def terms(connection: Connection, reading: Reading) -> Terms | None:
 
 
 def add(connection: Connection, monitor: str, run_id: int, new: Iterable[Reading]) -> None:
-    """Add those that the run does not have yet."""
+    """Add the readings that the run does not have yet."""
     query = select(readings.c.month, readings.c.basis).filter_by(run_id=run_id, retired_at=None)
     held = {(row.month, row.basis) for row in connection.execute(query)}
     rows = [

@@ -33,7 +33,7 @@ def restorable(path: Path) -> Contents:
 
 
 def restore(database: Database, path: Path, contents: Contents) -> None:
-    """``contents`` is what ``restorable`` found in the file."""
+    """Fill an empty database from the file. ``contents`` is what ``restorable`` found in it."""
     version = contents.header.schema
     tables = schema_at(version).tables
     with altering(database) as connection:

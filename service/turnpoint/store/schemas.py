@@ -14,9 +14,9 @@ from turnpoint.store.migrate import upgrade, versions
 @dataclass(frozen=True)
 class Schema:
     tables: dict[str, Table]
-    """Each comes after those that it refers to."""
+    """Each table comes after the tables that it refers to."""
     seeded: frozenset[str]
-    """Those that have rows from the start."""
+    """The tables that have rows in a new database."""
 
 
 @cache

@@ -27,7 +27,7 @@ class Subscription:
 
     @property
     def secrets(self) -> list[str]:
-        """Those to sign with: for a while after a rotation, the old one too."""
+        """The secrets to sign with. For a while after a rotation they include the old one."""
         if self.old_secret and self.old_secret_until and clock.now() < self.old_secret_until:
             return [self.secret, self.old_secret]
         return [self.secret]

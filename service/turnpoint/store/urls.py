@@ -31,7 +31,7 @@ def sqlite_file(url: str) -> Path:
 
 
 def postgres_parameters(url: str) -> dict[str, str]:
-    """As psql reads a URL, or a string of keywords such as ``host=db dbname=turnpoint``."""
+    """Read a URL as psql does, or a string of keywords such as ``host=db dbname=turnpoint``."""
     if not (scheme := _POSTGRES.match(url)):
         if (found := _by_libpq(url)) is None:
             raise _refusal("is neither a URL nor a list of libpq's keywords")
@@ -48,7 +48,7 @@ def postgres_parameters(url: str) -> dict[str, str]:
 
 
 def shown(parameters: dict[str, str]) -> str:
-    """Who connects to what, and nothing else."""
+    """Return a URL that is safe to show, with only the user, hosts, ports and database."""
     user = quote(parameters.get("user", "")) + (":***" if "password" in parameters else "")
     hosts = parameters.get("host", parameters.get("hostaddr", "")).split(",")
     ports = parameters.get("port", "").split(",")
@@ -87,7 +87,7 @@ def _is_misread(found: dict[str, str]) -> bool:
 
 
 def _in_sqlalchemy_forms(rest: str, found: dict[str, str]) -> dict[str, str]:
-    """``?host=a:5432&host=b:5433``, and ``+`` for the space in ``options=-c+name%3Dvalue``."""
+    """Read SQLAlchemy's forms: ``?host=a:5432&host=b:5433``, and ``+`` for a space in options."""
     query, changes = parse_qs(rest.rpartition("?")[2]), {}
     places = [re.fullmatch(r"([^:,]+)(?::(\d+))?", host) for host in query.get("host", [])]
     pairs = [place.groups("") for place in places if place]

@@ -32,7 +32,7 @@ class Sign:
 
 
 def listing(connection: Connection) -> list[Sign]:
-    """The most recently seen first."""
+    """List the signs of life, the most recent first."""
     rows = connection.execute(select(workers).order_by(workers.c.last_seen.desc()))
     return [Sign(*row) for row in rows]
 
@@ -51,7 +51,7 @@ def leave(connection: Connection, name: str) -> None:
 
 
 def forget_lone_update(connection: Connection) -> None:
-    """A service that starts expects a worker. An update by hand is none, but a daily one is."""
+    """Forget `turnpoint update` as a sign of life, unless its runs span most of a day."""
     for sign in listing(connection):
         if sign.name == UPDATE and sign.last_seen - sign.first_seen < _HABIT:
             leave(connection, UPDATE)

@@ -28,7 +28,7 @@ class ChronologyFile(NamedTuple):
 
 
 def read_chronology(data: bytes, name: str) -> Chronology:
-    """The recessions alone. Whoever can show warnings should call ``read_chronology_file``."""
+    """Read recession dates and drop the warnings, which ``read_chronology_file`` keeps."""
     return read_chronology_file(data, name).chronology
 
 

@@ -71,7 +71,7 @@ def has_year(text: str) -> bool:
 
 
 def read_dates(fields: Iterable[Field], warnings: list[str]) -> dict[Field, datetime.date]:
-    """Every date, under the one order of day and month that fits the whole file."""
+    """Read every date, using the one order of day and month that fits the whole file."""
     cells = {field: stamps(field.text) for field in fields if not is_missing(field.text)}
     counts = Counter(order for found in cells.values() for order in found)
     orders = [order for order in ORDERS if counts[order] == max(counts.values(), default=0)]

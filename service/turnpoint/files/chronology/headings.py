@@ -38,7 +38,7 @@ def phase_named(text: str) -> str | None:
 
 
 def is_announcement(heading: str) -> bool:
-    """Whether a heading is of the days on which turning points were made known."""
+    """Whether a column holds the days on which turning points were announced."""
     return "announc" in heading.casefold()
 
 

@@ -60,7 +60,7 @@ class Page:
 
     @cached_property
     def dated_rows(self) -> list[Row]:
-        """The rows with a cell that is a date, but for lines such as "Updated,2024-03-01"."""
+        """The rows that hold a date, except for short notes such as "Updated,2024-03-01"."""
         rows = [row for row in self.rows if self.dated[row.number]]
         widths = sorted(sum(map(bool, row.cells)) for row in rows)
         return [row for row in rows if 2 * sum(map(bool, row.cells)) > widths[len(widths) // 2] - 1]
@@ -143,7 +143,7 @@ def _last_month(cell: str) -> str:
 
 
 def _is_average(row: Row) -> bool:
-    """A span of ten years or more, with more cells beside it."""
+    """Whether the row is an average, which starts with a span of ten years or more."""
     filled = [cell for cell in row.cells if cell]
     spans = [span for cell in filled[:2] if (span := _SPAN_OF_YEARS.fullmatch(cell))]
     return len(filled) > 1 and len(spans) == 1 and int(spans[0][2]) - int(spans[0][1]) >= 10

@@ -24,7 +24,7 @@ def check_length(count: int) -> None:
 def recession_at(
     number: int, peak: str, trough: str | None, *announced: datetime.date | None
 ) -> tuple[Recession, int]:
-    """A recession, or a refusal that names its row."""
+    """Make the recession of this row. If it is impossible, the refusal names the row."""
     try:
         return Recession(peak, trough, *announced), number
     except ValueError as error:
@@ -32,7 +32,7 @@ def recession_at(
 
 
 def checked(found: Found, warnings: list[str]) -> Chronology:
-    """The recessions in order, unless they overlap or are more like expansions."""
+    """Sort the recessions, and refuse them if they overlap or look like expansions."""
     found = sorted(found, key=lambda pair: pair[0].peak)
     for (earlier, _), (later, number) in pairwise(found):
         try:
@@ -55,7 +55,7 @@ def checked(found: Found, warnings: list[str]) -> Chronology:
 
 
 def _mostly_recession(lengths: list[int], gaps: list[int]) -> bool:
-    """A double dip alone is mostly recession too, so one or two must also be very long."""
+    """Whether recessions outlast expansions. One or two, as in a double dip, must be very long."""
     if not gaps:
         return lengths[0] > 1.5 * _LONG
     return fmean(lengths) > fmean(gaps) and (len(gaps) > 1 or fmean(lengths) > _LONG)

@@ -30,7 +30,7 @@ class Columns:
 
 
 def find_columns(page: Page) -> Columns:
-    """By the words peak and trough, else by words such as start and end, else by position."""
+    """Find the columns by the words peak and trough, or else start and end, or else by position."""
     paired = [row for row in page.dated_rows if len(page.dated[row.number]) > 1]
     data = paired or page.dated_rows
     holding = {j for row in page.dated_rows for j in page.dated[row.number]}
@@ -66,7 +66,7 @@ def find_columns(page: Page) -> Columns:
 
 
 def _named(row: Row, meaning: Callable[[str], str | None], holding: set[int]) -> dict[str, int]:
-    """Of two columns with like headings, the one that holds dates is meant."""
+    """Find each field's column. Of two with similar headings, take the one that holds dates."""
     fields: dict[str, int] = {}
     for j, cell in enumerate(row.cells):
         if turn := meaning(cell):

@@ -58,7 +58,7 @@ def read_spans(page: Page) -> Found:
 
 
 def _of_staggered(spans: list[_Span], warnings: list[str]) -> Found:
-    """Peaks and troughs in two columns, but each in a row of its own."""
+    """Read a table that has peaks and troughs in two columns, but only one of them in each row."""
     turns = []
     for span in spans:
         for kind, month, day in zip(TURNS, span[1:3], span.announced, strict=True):
@@ -92,7 +92,7 @@ def _phases(body: list[Row], columns: Columns) -> list[str] | None:
 
 
 def _of_phases(spans: list[_Span], phases: list[str], warnings: list[str]) -> Found:
-    """Where one phase meets the next shows whether a row starts at a turn or a month after."""
+    """Keep the recessions. Each starts at its peak if phases share a month, or else just after."""
     ordered = sorted(zip(spans, phases, strict=True), key=lambda pair: pair[0].first or "")
     steps: set[int] = set()
     for (earlier, was), (later, phase) in pairwise(ordered):

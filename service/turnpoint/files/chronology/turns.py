@@ -77,7 +77,7 @@ def read_turns(page: Page) -> Found | None:
 
 
 def paired(turns: list[Turn], warnings: list[str]) -> Found:
-    """Each peak with the trough that follows it."""
+    """Pair each peak with the trough that follows it."""
     turns = sorted(turns, key=lambda turn: turn.month)
     for earlier, later in pairwise(turns):
         if earlier.kind == later.kind:

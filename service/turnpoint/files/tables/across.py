@@ -59,6 +59,6 @@ def turned(sheet: Sheet, given: FileLayout) -> Sheet | None:
 
 
 def turned_back(message: str) -> str:
-    """A message about the turned table, in terms of the file."""
+    """Swap "row" and "column" in a message about the turned table, so that it fits the file."""
     other = {"row": "column", "column": "row"}
     return re.sub(r"'.*?'|\b(row|column)(?=s?\b)", lambda m: other.get(m[1], m[0]), message)

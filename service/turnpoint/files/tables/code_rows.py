@@ -61,7 +61,7 @@ def _numbers_columns(cells: list[str]) -> bool:
 
 
 def starts_with_codes(grid: Grid, body: Ints) -> bool:
-    """Deleting the dates takes the label "Transform:" with them, and leaves the codes."""
+    """Whether the first row holds codes whose label "Transform:" was deleted with the dates."""
     if len(body) <= 10:
         return False
     first = grid.row(int(body[0])).cells

@@ -43,7 +43,7 @@ def settle_codes(panel: Panel) -> list[int] | None:
 
 
 def _is_transformed(panel: Panel, codes: list[int]) -> bool:
-    """Levels that get a logarithm are positive; growth rates and scores are often negative."""
+    """Whether most series that should be positive are often negative, as growth rates are."""
     logged = np.flatnonzero(np.isin(codes, _LOGGED))
     if 2 * (panel.lowest[logged] < 0).sum() <= len(logged):
         return False

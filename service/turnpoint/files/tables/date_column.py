@@ -176,7 +176,7 @@ def find_dates(
 
 
 def counts_rows(values: Floats, with_gaps: Bools | bool = False) -> Bools:
-    """Which columns number the rows, in any order. Filtering a table leaves gaps."""
+    """Find the columns that number the rows. ``with_gaps`` allows for rows that were deleted."""
     ordered = np.sort(values, axis=0)
     whole = ((ordered == np.rint(ordered)) & (ordered >= 0) & (ordered < 1e9)).all(axis=0)
     ordered[:, ~whole] = 0
@@ -198,7 +198,7 @@ def _is_date(text: str) -> bool:
 
 
 def _stata_unit(name: str, values: Floats) -> str:
-    """M or Q for consecutive whole numbers that can only be Stata's months or quarters."""
+    """Return M or Q if the numbers can only be Stata's months or quarters, and otherwise ""."""
     numbers = np.unique(values[np.isfinite(values)])
     if 2 * np.isnan(values).sum() > len(values) or len(numbers) < 2 or np.abs(numbers).max() > 1200:
         return ""

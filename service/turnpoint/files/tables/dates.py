@@ -1,4 +1,4 @@
-"""The spellings of one date. What one cell leaves open, its column settles in ``periods``."""
+"""Reading one date. If a cell is ambiguous, ``periods`` decides from its whole column."""
 
 import datetime
 import re

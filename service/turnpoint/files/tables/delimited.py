@@ -66,7 +66,7 @@ def _batches(text: bytes, delimiter: str, start: int) -> Iterator[Batch]:
 
 
 def _find_delimiter(text: bytes) -> str:
-    """The separator that yields the most figures; counting marks would fall for decimal commas."""
+    """Choose the separator that gives the most figures, since commas may be decimal marks."""
     sample = _some_lines(text)
 
     def score(delimiter: str) -> tuple[int, int]:

@@ -38,6 +38,6 @@ def column_headed(header: Row, heading: str) -> int:
 
 
 def file_lines(**settings: object) -> str:
-    """The end of a refusal: lines for an economy's file that would settle the doubt."""
+    """Word the advice to put these settings in the ``[file]`` table of an economy's file."""
     lines = (f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in settings.items())
     return "\n".join(["say so in the economy's file, as in:", "[file]", *lines])

@@ -54,7 +54,7 @@ def _parse(sheet: Sheet, given: FileLayout) -> Panel:
 
 
 def _parse_wide(sheet: Sheet, layout: Layout) -> Panel:
-    """One row for each period, and one column for each series."""
+    """Parse a table that has a row for each period and a column for each series."""
     header, body, dates, code_rows = layout.header, layout.body, layout.dates, layout.code_rows
     for row in code_rows[1:]:
         if row.cells[1:] != code_rows[0].cells[1:]:
@@ -83,7 +83,7 @@ def _parse_wide(sheet: Sheet, layout: Layout) -> Panel:
 
 
 def _check_last_number(sheet: Sheet, recent: Floats, column: int, name: str) -> None:
-    """A file cut inside its very last number still has all its cells."""
+    """Refuse a last value far below those before it, since the file may be cut inside it."""
     last, sizes = sheet.grid.row(len(sheet.grid.lengths) - 1), np.abs(recent)
     if column == len(last.cells) - 1 and len(sizes) > 3:
         least = sizes[:-1].min()

@@ -82,7 +82,7 @@ class Grid:
         return cls(text, np.frombuffer(offsets, np.int32), tagged, firsts, sizes, kinds)
 
     def ids(self, rows: ArrayLike, columns: ArrayLike) -> Ids:
-        """(rows, columns), both counted from zero."""
+        """Return the cells' ids, with shape (rows, columns). Both are counted from zero."""
         down, across = np.asarray(rows, np.int64), np.asarray(columns, np.int32)
         ids: Ids = self.firsts[down, None] + across
         ids[across >= self.lengths[down, None]] = 0
@@ -97,7 +97,7 @@ class Grid:
         return Row(index + 1, span.decode().split("\0")[:-1])
 
     def texts(self, ids: ArrayLike) -> list[str]:
-        """What the cells say."""
+        """Return the text of each cell."""
         cells, text = np.ravel(ids), self.text
         spans = zip(self.offsets[cells].tolist(), self.offsets[cells + 1].tolist(), strict=True)
         return [text[start : end - 1].decode() for start, end in spans]
@@ -113,7 +113,7 @@ class Grid:
         return list(seen), which
 
     def numbers(self, ids: Ids) -> Floats:
-        """The cells' values, NaN where there is no number. A doubtful mark is a decimal one."""
+        """Return the cells' values, or NaN for text. The mark in 1,234 is taken as decimal."""
         values, flat = np.full(ids.size, np.nan), ids.ravel()
         for block in blocks(len(flat), cells=10_000):
             numeric = self.tags[flat[block]] % NEGATIVE >= Kind.WHOLE

@@ -137,7 +137,7 @@ def _own_or_left(left: str, own: str) -> str:
 
 
 def _first_data_row(rows: Sequence[Row], lower: Sequence[Row]) -> int:
-    """Where rows with figures, and no more words than is usual further down, begin."""
+    """Find the first row that has figures, and no more words than the ``lower`` rows have."""
     usual = Counter(_words(row) for row in lower if _has_figure(row))
     words = usual.most_common(1)[0][0] if usual else 0
     for position, row in enumerate(rows):

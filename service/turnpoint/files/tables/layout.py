@@ -38,7 +38,7 @@ class Layout:
 
 
 def find_layout(sheet: Sheet, given: FileLayout) -> Layout:
-    """Find the table. A row with numbers in it is never dropped without a word."""
+    """Find the table. A row that holds numbers is never dropped without a warning."""
     grid = sheet.grid
     rows = np.flatnonzero(grid.kinds.any(axis=1))
     warnings: list[str] = []
@@ -104,7 +104,7 @@ def _complete_header(
 
 
 def _invent_header(grid: Grid, rows: Ints) -> Row:
-    """Names for a bare matrix. A dated table is more likely to have lost its header."""
+    """Name the columns of a bare matrix. Refuse a dated table, which must have lost its header."""
     first = int(rows[0])
     header = Row(first + 1, [f"x{j + 1}" for j in range(grid.lengths[first])])
     if np.isin(grid.kinds[first], (Kind.WORD, Kind.TEXT)).any() or find_dates(grid, header, rows):
@@ -116,7 +116,7 @@ def _invent_header(grid: Grid, rows: Ints) -> Row:
 
 
 def _check_titles(grid: Grid, above: Ints, date_column: int, width: int) -> None:
-    """A title may be a date, but not one with a row of numbers beside it."""
+    """Refuse a date with numbers beside it above the header, since that is data and no title."""
     for index in above[2 * (grid.kinds[above] >= Kind.WHOLE).sum(axis=1) >= width].tolist():
         if readings(date := grid.texts(grid.ids([index], [date_column]))[0]):
             raise InputError(

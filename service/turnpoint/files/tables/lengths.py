@@ -11,7 +11,7 @@ from turnpoint.files.tables.shapes import Kind
 
 
 def check_lengths(sheet: Sheet, header: Row, written: int, body: Ints, warnings: list[str]) -> None:
-    """Refuse long and short rows, save harmless ones. The header was ``written`` cells long."""
+    """Refuse long and short rows unless they are harmless. The header had ``written`` cells."""
     kinds, lengths = sheet.grid.kinds, sheet.grid.lengths[body]
     counts = np.bincount(lengths)
     needed = max((j + 1 for j, name in enumerate(header.cells) if name), default=0)

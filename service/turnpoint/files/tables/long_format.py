@@ -49,7 +49,7 @@ class Long(NamedTuple):
 def find_long(
     grid: Grid, layout: Layout, given: FileLayout, moments: Ints, skipped: Collection[int] = ()
 ) -> Long | None:
-    """None if the table is not in long format. A series has one row for each of the ``moments``."""
+    """Find the series, each with at most one row for a moment. Return None for a wide table."""
     header, body = layout.header, layout.body
     is_repeated = len(np.unique(moments)) <= 0.9 * len(body) and len(header.cells) <= _WIDEST
     # Among vintages, a series may have its months of publication to itself.
@@ -152,7 +152,7 @@ def _find_columns(
 
 
 def _naming(grid: Grid, body: Ints, candidates: list[int], moments: Ints) -> list[int]:
-    """The first candidate, and each later one that tells apart rows of the same moment."""
+    """Choose the columns that name a series: the first, and any that separates rows of one date."""
     columns: list[int] = []
     groups = np.unique(moments, return_inverse=True)[1]
     for j in candidates:
@@ -193,7 +193,7 @@ def _series(grid: Grid, layout: Layout, columns: list[int]) -> tuple[list[str], 
 def _codes_in_rows(
     layout: Layout, names: list[str], columns: list[int], value_column: int
 ) -> list[int | None] | None:
-    """Melting a FRED-MD table leaves one row "Transform:" for each series."""
+    """Read the codes of a reshaped FRED-MD table, which has a row "Transform:" for each series."""
     codes: dict[str, int | None] = {}
     for row in layout.code_rows:
         name = _name([row.cell(j) for j in columns]) if columns else names[0]

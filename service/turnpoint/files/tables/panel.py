@@ -1,4 +1,4 @@
-"""What both ways of parsing hand on to the checks."""
+"""The table that both parsers produce, and that the checks examine."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,7 +35,7 @@ class Panel:
 
     @cached_property
     def known(self) -> list[SeriesInfo | None]:
-        """What the catalog says of each series."""
+        """Each series' entry in the catalogue, or None if it has none."""
         return lookup_all(self.names)
 
     @cached_property

@@ -78,7 +78,7 @@ def _check_landmarks(panel: Panel, periods: pd.PeriodIndex) -> None:
 
 
 def _check_file_order(panel: Panel, periods: pd.PeriodIndex) -> None:
-    """Values far smoother down the file than along their dates were never sorted with them."""
+    """Refuse values that are much smoother in the file's order than in the order of their dates."""
     steps = np.diff(panel.rows)
     if panel.cell_rows is not None or (steps > 0).all() or (steps < 0).all():
         return
@@ -111,7 +111,7 @@ def _is_sorted(values: Floats) -> Bools:
 
 
 def _check_sorted_series(panel: Panel) -> None:
-    """No measure of activity or interest goes twenty years without a turn; prices may."""
+    """Warn of a series that moves one way for twenty years, which only prices really do."""
     for series in np.flatnonzero(_is_sorted(panel.values)).tolist():
         known = panel.known[series]
         if known and known.code != 6 and np.isfinite(panel.values[:, series]).sum() >= 240:
@@ -123,7 +123,7 @@ def _check_sorted_series(panel: Panel) -> None:
 
 
 def _check_levels(panel: Panel, codes: list[int]) -> None:
-    """Series that need differencing move little from one period to the next."""
+    """Check that the series which are coded as levels move little from one period to the next."""
     trending = [j for j, code in enumerate(codes) if code in (5, 6)]
     trending = trending[:: len(trending) // _MAX_SERIES + 1]
     trending = trending[: max(_MAX_VALUES // len(panel.values), 3)]

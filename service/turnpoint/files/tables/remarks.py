@@ -86,7 +86,7 @@ def sort_rows(
 
 
 def _plainly_data(grid: Grid, rows: Ints, named: list[int]) -> Bools:
-    """In a table without dates: rows of numbers or missing values, under no special label."""
+    """Find the rows of an undated table that hold numbers or gaps, and are not codes or totals."""
     kinds = grid.kinds[rows]
     columns = [j for j in [0, *named] if j < kinds.shape[1]]
     plain = np.asarray((kinds[:, columns] >= Kind.WHOLE).any(axis=1))
@@ -99,7 +99,7 @@ def _plainly_data(grid: Grid, rows: Ints, named: list[int]) -> Bools:
 
 
 def with_empty_periods(grid: Grid, header: Row, body: Ints, warnings: list[str]) -> Ints:
-    """Without dates, a row of empty cells is a period, or all later periods would shift."""
+    """Count a row of empty cells as a period, since dropping it would shift an undated table."""
     between = np.arange(header.number, body[-1])
     blank = between[~grid.kinds[between].any(axis=1)]
     # An empty line has no cells at all, unless the table has just one column.

@@ -75,7 +75,7 @@ def _tag(shape: str) -> int:
 
 
 def to_floats(text: Bytes, sizes: Ints, tags: Bytes) -> Floats:
-    """The values of number cells that each end in a zero byte. A doubtful mark is a decimal one."""
+    """Convert cells that each end in a zero byte. A mark as in 1,234 is taken as a decimal mark."""
     kinds = tags % NEGATIVE
     with_comma = (kinds == Kind.COMMA) | (kinds == Kind.COMMA_OR_THOUSANDS)
     decimal = text == np.repeat(np.where(with_comma, _COMMA, _POINT).astype(np.uint8), sizes)

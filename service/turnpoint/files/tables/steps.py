@@ -23,7 +23,7 @@ def unit_of(periods: pd.PeriodIndex) -> str:
 
 
 def frequency_of(days: Ints, where: Place) -> str:
-    """From days since 1970-01-01, a Thursday."""
+    """Work out pandas' frequency from the days since 1970-01-01, which was a Thursday."""
     steps = np.sort(np.diff(np.unique(days)))
     step = steps[(len(steps) - 1) // 2] if len(steps) else 31
     if step <= 4:

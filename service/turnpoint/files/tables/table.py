@@ -66,7 +66,7 @@ def examine(panel: Panel) -> list[int] | None:
 
 
 def assemble(panel: Panel, codes: list[int] | None, *, respell: bool) -> Table:
-    """The series as a frame; ``respell`` gives known ones the catalog's spelling."""
+    """Make the table. With ``respell``, known series get the catalogue's spelling."""
     spelt = [info.id if info else name for info, name in zip(panel.known, panel.names, strict=True)]
     names = spelt if respell else panel.names
     frame = pd.DataFrame(panel.values, index=panel.periods, columns=names, copy=False)

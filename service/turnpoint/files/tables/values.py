@@ -107,7 +107,7 @@ class _Cells:
         return []
 
     def refuse_mixed_units(self) -> None:
-        """Is 5% beside 0.05, or beside 5?"""
+        """Refuse a column that mixes units, since 5% could stand for either 0.05 or 5."""
         if self._tags.max() < UNIT:
             return
         units, numeric = self._tags // UNIT, self.kinds >= Kind.WHOLE

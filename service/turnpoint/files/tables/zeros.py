@@ -57,7 +57,7 @@ def _leaps_to_zero(values: Floats) -> Bools:
 
 
 def _warn_of_edges(panel: Panel) -> None:
-    """Growth rates can be zero, but hardly for long, or several at once, and at no other time."""
+    """Warn of growth rates that are zero only at one end, for long or in several series at once."""
     values, suspect = panel.values, set[int]()
     if len(values) < 4 * _LONG_RUN:
         return

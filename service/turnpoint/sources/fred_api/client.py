@@ -1,4 +1,4 @@
-"""Requests to FRED's API: paced, bounded in time and size, and silent about the key."""
+"""Requests to FRED's API. They are paced and bounded, and no error or log shows the key."""
 
 import time
 from collections.abc import Callable
@@ -23,7 +23,7 @@ MAX_PAGES = 20
 
 
 class FredApi:
-    """A client for one look. ``url`` is the part of the address before ``/series``."""
+    """A client for one check for releases. ``url`` is the address up to ``/series``."""
 
     def __init__(
         self, url: str, key: str, user_agent: str, should_stop: Callable[[], bool] = bool

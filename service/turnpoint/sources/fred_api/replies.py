@@ -81,7 +81,7 @@ def _observation(row: object, series: str) -> tuple[str, float]:
 
 
 def _wait(header: str) -> float | None:
-    """Retry-After is a number of seconds or a date."""
+    """Read the Retry-After header, which is a number of seconds or a date."""
     try:
         if re.fullmatch(r"\d+(\.\d+)?", header):
             seconds = float(header)

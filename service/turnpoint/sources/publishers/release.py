@@ -48,7 +48,7 @@ class Release:
         return Table(self.frame, self.codes, self.warnings)
 
     def vintage(self, label: str | None) -> PublishedVintage:
-        """Like every vintage it ends before its label, so a row for that month is left out."""
+        """Make a vintage. It must end before its label, so a row for that month is left out."""
         label = label or self.likely
         if not re.fullmatch(MONTH_PATTERN, label):
             raise InputError(f"the label {label[:40]!r} is not a month written YYYY-MM")

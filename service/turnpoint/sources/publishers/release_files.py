@@ -27,7 +27,7 @@ class ReleaseFiles:
         return Candidate(f"{stem}.zip", self.levels.origin, self._zipped)
 
     def _zipped(self) -> bytes:
-        """The headers are fixed, so that the same two files always give the same bytes."""
+        """Zip the levels and codes with fixed headers, so that the bytes never vary."""
         buffer, layout = io.BytesIO(), self.layout
         names = (layout.data_file.format(country=layout.data_set.country), layout.codes_file)
         with zipfile.ZipFile(buffer, "w") as archive:
