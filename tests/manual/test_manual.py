@@ -96,19 +96,13 @@ def test_settings_events_problems_and_modules_are_named_as_in_the_code():
     ("in_readme", "on_its_page"),
     [
         (
-            r"raises (\d+) false alarms to that one's (\d+)",
-            r"raises (\d+) false alarms and .*? The `anchored` monitor raises (\d+)",
+            r"calls (\d of \d) recessions with (\d+) false .*? published (\S+) months .*? is (0\S+)\.",
+            r"\| `composite` \| (\d of \d) \| (\d+) \| (\S+) \| [^|]+\| (\S+) \|",
         ),
-        (r"calls (\w+ of \w+) recessions with (\w+) false",) * 2,
-        (
-            r"published (\S+) months into a recession on average, against (\S+) for",
-            r"published (\S+) months into a recession on average, .*? after (\d\.\d)",
-        ),
-        (r"and (\S+) for NBER's", r"\| NBER (?:\|[^|]+){6}\| (\S+) \|"),
-        (
-            r"error, is (\S+)\. That of `anchored` is (\S+), .*? (0\S+), .*? (0\.\d+)",
-            r"\| US \| [^|]+\| 6 " + 4 * r"\| (\S+) [^|]+",
-        ),
+        (r"against (\S+) for the Sahm", r"\| Sahm rule (?:\|[^|]+){2}\| (\S+)"),
+        (r"and (\S+) for NBER's", r"\| NBER (?:\|[^|]+){2}\| (\S+)"),
+        (r"textbook model is (\S+),", r"\| two-step (?:\|[^|]+){4}\| (\S+)"),
+        (r"that of a constant (\S+)\. ", r"\| constant (?:\|[^|]+){4}\| (\S+)"),
     ],
 )
 def test_the_readmes_figures_are_the_track_records(in_readme, on_its_page):
