@@ -11,7 +11,7 @@ validation:
 markdown_extensions:
   - pymdownx.arithmatex: {generic: true}
 nav:
-  - Start: [index.md, tutorial.md, questions.md, glossary.md]
+  - Start: [index.md, tutorial.md, own-economy.md, questions.md, glossary.md]
   - The numbers: [monitors.md, record.md, early.md, track-record.md, economies.md]
   - Using it: [dashboard.md, commands.md, pictures.md, api.md, webhooks.md, sources.md, input.md]
   - Running it: [operations.md, health.md, runbook.md, backups.md, postgres.md, upgrading.md]

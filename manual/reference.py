@@ -89,9 +89,8 @@ def _library() -> Iterator[str]:
     )
     things = [getattr(regimefactor, name) for name in regimefactor.__all__]
     results = [get_type_hints(getattr(each, "fit", each)).get("return") for each in things]
-    classes = [
-        kind for result in results if dataclasses.is_dataclass(result) for kind in result.mro()
-    ]
+    makers = [each for each in [*things, *results] if dataclasses.is_dataclass(each)]
+    classes = [kind for maker in makers for kind in maker.mro()]
     for thing in dict.fromkeys([*things, *filter(dataclasses.is_dataclass, classes)]):
         yield f"## `{thing.__name__}`"
         yield from _class(thing) if inspect.isclass(thing) else _function(thing, thing.__name__)

@@ -20,6 +20,10 @@ def on_files(files: Any, config: Any) -> None:
     files.append(File.generated(config, "LICENSE.txt", abs_src_path=str(root / "LICENSE")))
 
 
+def on_page_markdown(markdown: str, **_: Any) -> str:
+    return markdown.replace("](../README.md", "](index.md")
+
+
 def on_page_content(page_html: str, **_: Any) -> str:
     def mathml(found: re.Match[str]) -> str:
         return convert(html.unescape(found[2]), display="block" if found[1] == "div" else "inline")

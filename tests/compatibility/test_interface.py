@@ -1,5 +1,8 @@
 """A program written against a release keeps working: routes, fields, flags and signatures."""
 
+import json
+import re
+
 import pytest
 
 from tests.compatibility.changes import differences
@@ -62,7 +65,8 @@ def test_commands_keep_their_flags_and_defaults(old, new):
 @pytest.mark.parametrize("part", ["settings", "default monitor", "gauges"])
 def test_settings_and_gauges_stay(old, new, part):
     assert old[part]
-    assert list(differences(old[part], new[part])) == []
+    was, now = (re.sub(r"Turnpoint/[\d.]+", "Turnpoint", json.dumps(e[part])) for e in (old, new))
+    assert list(differences(json.loads(was), json.loads(now))) == []  # the agent names its release
 
 
 def breaks(was, now):

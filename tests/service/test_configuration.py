@@ -27,7 +27,7 @@ def test_a_file_adds_monitors_with_their_own_series_thresholds_and_dates(tmp_pat
     series = ["PAYEMS", "UNRATE"]
     """
     monitors = monitors_from(tmp_path, text)
-    assert list(monitors) == ["anchored", "paper", "coincident", "euro", "jobs"]
+    assert list(monitors) == ["anchored", "paper", "coincident", "composite", "euro", "jobs"]
     euro, jobs = monitors["euro"], monitors["jobs"]
     assert (euro.recipe, euro.series, euro.thresholds) == ("anchored", None, Thresholds(0.7, 0.2))
     assert (euro.chronology_file, euro.has_own_dates) == (tmp_path / "euro.csv", True)

@@ -41,3 +41,10 @@ def test_is_reissue():
     assert is_reissue("2026-08-md-revised.csv")
     assert not is_reissue("rev/2026-08-md.csv")
     assert not is_reissue("previous_revenue_2026-08.csv")
+
+
+def test_the_documented_reader_knows_a_publishers_name_for_a_month():
+    from tests.support.panels import panel_csv
+    from turnpoint.sources.reader import read_vintage
+
+    assert read_vintage(panel_csv("2026-02"), "LCDMA_March_2026.csv").label == "2026-03"

@@ -14,7 +14,7 @@ from turnpoint.sources.locations import open_source
 from turnpoint.sources.publishers.data_sets import EA_MD_QD, FRED_MD, LCDMA, DataSet
 from turnpoint.sources.publishers.reading import data_set_of, read_vintage
 from turnpoint.sources.publishers.recognition import LAYOUTS as REGISTRY
-from turnpoint.sources.publishers.release import Layout, Release
+from turnpoint.sources.publishers.release import PublishedRelease, ReleaseLayout
 
 LABELS = ["2020-05", "2020-06"]
 LAYOUTS = {
@@ -170,9 +170,9 @@ def test_a_layout_in_the_registry_is_all_that_a_new_publisher_needs(tmp_path, mo
 
     def read(table, whose, *_):
         label, codes = str(table.frame.index[-1] + 1), dict.fromkeys(table.frame, 5)
-        return Release(whose, table.frame, codes, tuple(codes), (), label, label)
+        return PublishedRelease(whose, table.frame, codes, tuple(codes), (), label, label)
 
-    layout = Layout(
+    layout = ReleaseLayout(
         data_set=data_set,
         release_name="atl-md",
         data_file="levels.csv",

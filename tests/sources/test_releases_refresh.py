@@ -11,7 +11,7 @@ from tests.support.fred_api import BAD_KEY, FakeFred, invented_levels, out_of_qu
 from tests.support.loopback import Reply
 from tests.support.webhooks import let_pass
 from turnpoint.early import refresh as refreshing
-from turnpoint.early.refresh import Watch, refresh
+from turnpoint.early.refresh import FredWatch, refresh
 from turnpoint.sources.fred_api import client
 from turnpoint.sources.fred_api.definitions import JOBS, PRODUCTION, SERIES
 from turnpoint.sources.fred_api.failures import (
@@ -32,7 +32,7 @@ class Looker:
         self.fred, self.stored = fred, "{}"
 
     def look(self, vintage_id=1, **options):
-        watch = Watch(**json.loads(self.stored))
+        watch = FredWatch(**json.loads(self.stored))
         fresh = refresh(self.fred.client(**options), watch, {"main": vintage_id}, is_needed=False)
         self.stored, self.asked = json.dumps(vars(watch)), self.fred.take_asked()
         return fresh

@@ -16,7 +16,7 @@ commands = typer.Typer(
 Id = Annotated[int, typer.Argument(min=1, max=2**31 - 1, help="As the listing shows it.")]
 
 
-class Kind(StrEnum):
+class ReceiverKind(StrEnum):
     standard = "standard"
     slack = "slack"
     discord = "discord"
@@ -27,7 +27,9 @@ class Kind(StrEnum):
 @commands.command()
 def add(
     url: Annotated[str, typer.Argument(help="A web address to POST to, or mailto:ADDRESS.")],
-    kind: Annotated[Kind, typer.Option(help="The format of the messages.")] = Kind.standard,
+    kind: Annotated[
+        ReceiverKind, typer.Option(help="The format of the messages.")
+    ] = ReceiverKind.standard,
     events: Annotated[
         list[str] | None,
         typer.Option("--event", "--events", help="Repeat for more. By default the call events."),

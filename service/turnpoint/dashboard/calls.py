@@ -11,7 +11,7 @@ from turnpoint.answers.turning_points import TurningPoint, TurningPoints
 
 
 @dataclass(frozen=True)
-class Row:
+class CallRow:
     """A dated turning point, a call, or one of each."""
 
     kind: Literal["Peak", "Trough"] | None = None
@@ -28,22 +28,24 @@ class Row:
         return self.call.month if self.call else self.dated or ""
 
 
-def rows(calls: TurningPoints, card: Scorecard, dates: Sequence[Recession]) -> list[Row]:
+def rows(calls: TurningPoints, card: Scorecard, dates: Sequence[Recession]) -> list[CallRow]:
     """Newest first. Every call and every scored turning point has a row."""
     dated = list(_dated(calls, card, dates))
     matched = {row.call.month for row in dated if row.call}
-    others = [Row(call=c, remark=_remark(c, card)) for c in calls.items if c.month not in matched]
-    retracted = [Row(call=call, remark="Retracted") for call in calls.retracted]
+    others = [
+        CallRow(call=c, remark=_remark(c, card)) for c in calls.items if c.month not in matched
+    ]
+    retracted = [CallRow(call=call, remark="Retracted") for call in calls.retracted]
     return sorted([*retracted, *dated, *others], key=lambda row: row.month)[::-1]
 
 
-def _dated(calls: TurningPoints, card: Scorecard, dates: Sequence[Recession]) -> Iterator[Row]:
+def _dated(calls: TurningPoints, card: Scorecard, dates: Sequence[Recession]) -> Iterator[CallRow]:
     by_month = {call.month: call for call in calls.items}
     by_peak = {recession.peak: recession for recession in dates}
     for outcome in card.overall.recessions:
         recession = by_peak[outcome.peak]
         began, ended = (by_month.get(m or "") for m in (outcome.peak_call, outcome.trough_call))
-        yield Row(
+        yield CallRow(
             kind="Peak",
             dated=outcome.peak,
             announced=recession.peak_announced,
@@ -53,7 +55,7 @@ def _dated(calls: TurningPoints, card: Scorecard, dates: Sequence[Recession]) ->
             remark="" if began else "Missed" if outcome.trough else "Not called yet",
         )
         if outcome.trough:
-            yield Row(
+            yield CallRow(
                 kind="Trough",
                 dated=outcome.trough,
                 announced=recession.trough_announced,
@@ -63,7 +65,7 @@ def _dated(calls: TurningPoints, card: Scorecard, dates: Sequence[Recession]) ->
                 remark="" if ended else "Not called yet" if began else "No call",
             )
         elif ended:
-            yield Row(call=ended, remark="No trough dated yet")
+            yield CallRow(call=ended, remark="No trough dated yet")
 
 
 def _remark(call: TurningPoint, card: Scorecard) -> str:

@@ -11,7 +11,7 @@ from turnpoint.answers.early import Early
 from turnpoint.answers.history import history
 from turnpoint.answers.scorecard import Scorecard, scorecard
 from turnpoint.answers.turning_points import TurningPoint, turning_points
-from turnpoint.dashboard.calls import Row, rows
+from turnpoint.dashboard.calls import CallRow, rows
 from turnpoint.dashboard.chart import Chart
 from turnpoint.dashboard.choices import Choices
 from turnpoint.dashboard.comparison import Side, disagreement, sides
@@ -37,7 +37,7 @@ class Content:
     chart: Chart
     index: IndexChart | None
     calls: list[TurningPoint]
-    call_rows: list[Row]
+    call_rows: list[CallRow]
     recessions: tuple[Recession, ...]
     dated_months: set[str]
     """The chart's months that the chronology puts in a recession."""

@@ -8,7 +8,7 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from turnpoint.early.fits import early_readings, horizon, inputs_of, uses
-from turnpoint.early.refresh import FreshSeries, Watch, refresh
+from turnpoint.early.refresh import FredWatch, FreshSeries, refresh
 from turnpoint.early.splice import Spliced, splice
 from turnpoint.early.warnings import announce, owed, warn
 from turnpoint.errors import InputError, SourceError
@@ -53,7 +53,7 @@ def look(installation: Installation, should_stop: Callable[[], bool] = bool) -> 
     with try_lock(database, "early") as held:
         with database.reading() as connection:
             bases = {name: b for name in installation.monitors if (b := _base(connection, name))}
-            watch = Watch(**facts.get(connection, _WATCH) or {})
+            watch = FredWatch(**facts.get(connection, _WATCH) or {})
             # No warning goes out on figures that FRED may since have taken back.
             is_needed = bool(faults.of(connection, "early")) or any(
                 owed(connection, name, is_fresh=True) for name in bases

@@ -32,7 +32,7 @@ MAX_FAILURES = 2
 
 
 @dataclass
-class Watch:
+class FredWatch:
     """What is stored from one look to the next."""
 
     stamps: dict[str, str] = field(default_factory=dict)  # by release
@@ -53,7 +53,7 @@ class FreshSeries:
 
 
 def refresh(
-    api: FredApi, watch: Watch, vintage_ids: dict[str, int], *, is_needed: bool
+    api: FredApi, watch: FredWatch, vintage_ids: dict[str, int], *, is_needed: bool
 ) -> FreshSeries | None:
     """Look once and update ``watch``. Returns None if there was no reason to download."""
     stamps, now = {r.name: _stamp(api, r) for r in RELEASES}, clock.now().timestamp()

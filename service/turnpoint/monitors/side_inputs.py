@@ -13,7 +13,7 @@ SideInputs = Mapping[str, tuple[str, ...]]
 """By kind, the name of a series, or those of two rates whose difference is wanted."""
 
 
-class Kind(NamedTuple):
+class InputKind(NamedTuple):
     title: str
     names: int
     """One for a level, which is above zero, and two for the gap between two rates."""
@@ -21,11 +21,11 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "shares": Kind("share prices", 1, "one index of share prices"),
-    "permits": Kind("home building", 1, "one series of building permits or starts"),
-    "credit": Kind("the credit spread", 2, "a corporate yield and a government one"),
-    "spread": Kind("the yield curve", 2, "a long rate and a short one"),
-    "gdp": Kind("GDP", 1, "one quarterly column, or a file"),
+    "shares": InputKind("share prices", 1, "one index of share prices"),
+    "permits": InputKind("home building", 1, "one series of building permits or starts"),
+    "credit": InputKind("the credit spread", 2, "a corporate yield and a government one"),
+    "spread": InputKind("the yield curve", 2, "a long rate and a short one"),
+    "gdp": InputKind("GDP", 1, "one quarterly column, or a file"),
 }
 LEADING = ("shares", "permits", "credit")
 """The kinds that a monitors file lists under ``leading``."""

@@ -18,7 +18,7 @@ from turnpoint.pipeline.jobs import contained, run_job
 from turnpoint.pipeline.new_files import take_new
 from turnpoint.pipeline.parallel import job_count
 from turnpoint.pipeline.progress import Outcome, Progress, silent
-from turnpoint.pipeline.publishing import Publisher
+from turnpoint.pipeline.publishing import MonitorPublisher
 from turnpoint.pipeline.staleness import report_staleness
 from turnpoint.record.arrival import counting
 from turnpoint.store import arrivals, chronologies, runs
@@ -77,7 +77,9 @@ def publish_stored(installation: Installation, progress: Progress = silent) -> O
     return outcome
 
 
-def _publish(installation: Installation, each: Iterable[Publisher], outcome: Outcome) -> None:
+def _publish(
+    installation: Installation, each: Iterable[MonitorPublisher], outcome: Outcome
+) -> None:
     for publisher in each:
         name = publisher.monitor.name
         with contained(outcome, monitor=name):
@@ -93,13 +95,13 @@ def publishers(
     progress: Progress,
     *,
     backfill_follows: bool = False,
-) -> list[Publisher]:
+) -> list[MonitorPublisher]:
     """One for each monitor: the default, the recommended one and then the rest, slow ones last."""
     leading = [installation.monitors[name] for name in installation.leading_monitors]
     others = (each for each in installation.monitors.values() if each not in leading)
     database, announcer = installation.database, Announcer.of(installation)
     dates, jobs = installation.chronology, job_count(installation.settings.jobs)
-    publisher = partial(Publisher, database, announcer, backfill_follows=backfill_follows)
+    publisher = partial(MonitorPublisher, database, announcer, backfill_follows=backfill_follows)
     return [
         publisher(m, partial(dates, m), outcome, progress, jobs)
         for m in (*leading, *sorted(others, key=lambda monitor: RECIPES[monitor.recipe].is_slow))

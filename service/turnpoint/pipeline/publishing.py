@@ -14,14 +14,14 @@ from turnpoint.record import planner
 from turnpoint.record.calls import notices, revise_calls
 from turnpoint.record.history import Call, History
 from turnpoint.record.ledger import Ledger
-from turnpoint.record.planner import Change, Step
+from turnpoint.record.planner import RecordChange, Step
 from turnpoint.record.reading import Reading
 from turnpoint.record.run import Run
 from turnpoint.store import events, histories, readings, runs
 
 log = logging.getLogger(__name__)
 
-_Plan = Callable[[Ledger], Change | None]
+_Plan = Callable[[Ledger], RecordChange | None]
 
 
 class _Fitted(NamedTuple):
@@ -31,7 +31,7 @@ class _Fitted(NamedTuple):
 
 
 @dataclass
-class Publisher(Fitter):
+class MonitorPublisher(Fitter):
     """One monitor's publishing, for the length of one job."""
 
     backfill_follows: bool = False
@@ -60,7 +60,7 @@ class Publisher(Fitter):
             done += 1
             self.progress(stage, done, total)
 
-    def _fit(self, change: Change) -> list[_Fitted] | None:
+    def _fit(self, change: RecordChange) -> list[_Fitted] | None:
         """Fit outside any transaction. None if a fit shows that the plan must be made again."""
         whole = []
         for step in change.steps:
@@ -90,7 +90,7 @@ class Publisher(Fitter):
         # Workers that are not forks would take longer to start than one history takes to fit.
         return task.truncated(vintage, self.jobs if can_fork() else 1, self.progress)
 
-    def _commit(self, plan: _Plan, change: Change, work: list[_Fitted]) -> None:
+    def _commit(self, plan: _Plan, change: RecordChange, work: list[_Fitted]) -> None:
         """Store runs, readings, calls and events together, unless another process was first."""
         with self.database.recording() as connection:
             ledger = self.ledger(connection)
@@ -102,7 +102,7 @@ class Publisher(Fitter):
         self._log(work, published)
 
     def _record(
-        self, connection: Connection, ledger: Ledger, change: Change, work: list[_Fitted]
+        self, connection: Connection, ledger: Ledger, change: RecordChange, work: list[_Fitted]
     ) -> list[Reading]:
         """Write the change and announce it. Returns the new live readings."""
         name = self.monitor.name
@@ -122,7 +122,7 @@ class Publisher(Fitter):
         return published
 
     def _replace_readings(
-        self, connection: Connection, before: History, change: Change, work: list[_Fitted]
+        self, connection: Connection, before: History, change: RecordChange, work: list[_Fitted]
     ) -> list[int]:
         """Retire what the change replaces, and store its fits. Returns the ids of the new runs."""
         runs.retire(connection, change.retired_runs)
@@ -138,7 +138,7 @@ class Publisher(Fitter):
         return new_runs
 
     def _replace_calls(
-        self, connection: Connection, before: History, change: Change, cause: int
+        self, connection: Connection, before: History, change: RecordChange, cause: int
     ) -> tuple[list[Call], list[Call]]:
         """Bring the calls into line with the readings. Returns those retracted and those made."""
         name = self.monitor.name

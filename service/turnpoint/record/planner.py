@@ -32,7 +32,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Change:
+class RecordChange:
     """What one transaction does to a monitor's record."""
 
     steps: list[Step]
@@ -53,12 +53,12 @@ class _Goal:
     new_runs: _NewRuns
 
 
-def next_change(ledger: Ledger) -> Change | None:
+def next_change(ledger: Ledger) -> RecordChange | None:
     """Corrections come first, and then new vintages one at a time, oldest first."""
     return correction(ledger) or _next_vintage(ledger)
 
 
-def correction(ledger: Ledger) -> Change | None:
+def correction(ledger: Ledger) -> RecordChange | None:
     """All that re-issues, returns and withdrawals do to the vintages that have a run.
 
     It is one change, so that subscribers never hear of a state that held only half-way through.
@@ -75,7 +75,7 @@ def correction(ledger: Ledger) -> Change | None:
     retired = [r for r in ledger.readings if r.run_id in runs or _has_moved(r, moved, now)]
     refitted = {month for month, by in now.items() if by.label in goal.new_runs}
     first = _live(goal.ends)[:1]
-    return Change(
+    return RecordChange(
         _steps(ledger, goal, moved | refitted | {r.month for r in retired}, retired),
         sorted(runs),
         sorted(reading.id or 0 for reading in retired),
@@ -107,7 +107,7 @@ def backtest_months(last_months: Mapping[str, str], start: str) -> dict[str, Mon
     return by_vintage(by_month, by_month)
 
 
-def _next_vintage(ledger: Ledger) -> Change | None:
+def _next_vintage(ledger: Ledger) -> RecordChange | None:
     """A monitor begins on the newest vintage alone."""
     if live := ledger.live_labels:
         arrival = next((a for a in ledger.fittable().values() if a.label > live[-1]), None)
@@ -122,7 +122,7 @@ def _next_vintage(ledger: Ledger) -> Change | None:
     goal = _Goal(ends, allocate(ends, ledger.start, ledger.live_from), {label: None})
     covered = max((reading.month for reading in ledger.readings), default="")
     months = {month for month, by in goal.by_month.items() if month > covered and by.label == label}
-    return Change(_steps(ledger, goal, months), resets_initial_state=not live)
+    return RecordChange(_steps(ledger, goal, months), resets_initial_state=not live)
 
 
 def _newest(ledger: Ledger) -> Arrival | None:

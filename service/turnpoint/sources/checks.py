@@ -29,7 +29,7 @@ _RUN = 50  # neighbours are sampled together, since a slipped header moves a ser
 CLEAR_DAMAGE = 3  # more signs than a publisher's own changes of code make in one step
 
 
-class Fault(NamedTuple):
+class Objection(NamedTuple):
     text: str
     is_mutual: bool = False
     """Whether it shows only that the two files disagree, and not which of them is wrong."""
@@ -48,26 +48,26 @@ def check_vintage(vintage: Vintage, previous: Vintage | None) -> None:
 
 def first_fault(
     vintage: Vintage, nearest: Vintage, originals: Iterable[Vintage] = ()
-) -> Fault | None:
+) -> Objection | None:
     """Why a vintage cannot join ``nearest``, or is a copy of that or of one of ``originals``."""
     for other in (each for each in (nearest, *originals) if each.label <= vintage.label):
         # A publisher may be slow, or become so. But a file that falls behind and has no new month
         # to show for it is not that publisher's newest.
         late = _late_label(vintage, _lag(other) + MAX_MONTHS_LOST)
         if late and vintage.frame.index[-1] <= other.frame.index[-1]:
-            return Fault(f"vintage {vintage.label} {late}")
+            return Objection(f"vintage {vintage.label} {late}")
         # Of two files with the same data, the later label is wrong: no file holds the future.
         if other.label < vintage.label and repeats(vintage, other):
             copy = f"repeats the data of vintage {other.label}: a copy?"
-            return Fault(f"vintage {vintage.label} {copy}")
+            return Objection(f"vintage {vintage.label} {copy}")
     return fault_beside(vintage, nearest)
 
 
-def fault_beside(vintage: Vintage, other: Vintage) -> Fault | None:
+def fault_beside(vintage: Vintage, other: Vintage) -> Objection | None:
     if shortfall := _shortfall(vintage, other):
-        return Fault(f"vintage {vintage.label} {shortfall}", not _shared_enough(other, vintage))
+        return Objection(f"vintage {vintage.label} {shortfall}", not _shared_enough(other, vintage))
     if disagreement := _disagreement(vintage, other):
-        return Fault(f"vintage {vintage.label} {disagreement}", is_mutual=True)
+        return Objection(f"vintage {vintage.label} {disagreement}", is_mutual=True)
     return None
 
 

@@ -22,7 +22,7 @@ _PART_BYTES = 65_536
 
 
 @dataclass(frozen=True)
-class Candidate:
+class SourceFile:
     """A file that may be a vintage."""
 
     name: str
@@ -33,13 +33,13 @@ class Candidate:
         return Offer(label, self.name, self.origin, self.load)
 
 
-def plain_file(path: Path, name: str, origin: str) -> Candidate:
-    return Candidate(name, origin, partial(_read_file, path, origin))
+def plain_file(path: Path, name: str, origin: str) -> SourceFile:
+    return SourceFile(name, origin, partial(_read_file, path, origin))
 
 
 def zip_members(
     zipped: Path | bytes, origin: str, ignored: Callable[[str], bool] = is_ignored
-) -> list[Candidate]:
+) -> list[SourceFile]:
     """The tables in a zip. Nothing is ever unpacked to disk."""
     try:
         with _opened(zipped) as archive:
@@ -56,7 +56,7 @@ def zip_members(
         if is_table(inner.name) and not member.endswith("/"):
             shown = f"{origin}!{member}"
             if not any(map(ignored, inner.parts)):
-                found.append(Candidate(inner.name, shown, partial(_unpack, zipped, member, shown)))
+                found.append(SourceFile(inner.name, shown, partial(_unpack, zipped, member, shown)))
     return found
 
 

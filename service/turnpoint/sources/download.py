@@ -22,7 +22,7 @@ _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<[!?a-z]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Reply:
+class Download:
     url: httpx.URL  # after redirects
     is_html: bool
 
@@ -70,7 +70,7 @@ def download(
     *,
     may_be_archive: bool = False,
     by_hand: str = BY_HAND,
-) -> Reply | None:
+) -> Download | None:
     """Write the body at `url` to `into`; None when the server says there is nothing there.
 
     `by_hand` is the advice after a hang or a 403, which is how bot protection shows.
@@ -110,7 +110,7 @@ def _follow(client: httpx.Client, request: httpx.Request, url: str) -> httpx.Res
 
 def _save(
     response: httpx.Response, into: IO[bytes], url: str, may_be_archive: bool
-) -> Reply | None:
+) -> Download | None:
     if response.status_code in (404, 410):
         return None
     if response.status_code != 200:
@@ -129,7 +129,7 @@ def _save(
         size += len(chunk)
         limits.check_size(max(size, stated), limit, what)
         into.write(chunk)
-    return Reply(response.url, _is_html(head, response.headers.get("content-type", "")))
+    return Download(response.url, _is_html(head, response.headers.get("content-type", "")))
 
 
 def _is_html(head: bytes, content_type: str) -> bool:

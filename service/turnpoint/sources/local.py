@@ -45,7 +45,7 @@ class LocalSource(Source):
         return in_order(found, since)
 
     def _folder_offers(self) -> list[Offer]:
-        candidates: list[files.Candidate] = []
+        candidates: list[files.SourceFile] = []
         troubles: list[SourceError] = []
         for path in _files_under(self._path, troubles):
             if is_table(path.name):

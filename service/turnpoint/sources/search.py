@@ -12,7 +12,7 @@ from turnpoint.errors import InputError, SourceError, TurnpointError
 from turnpoint.files.tables import split_vintages
 from turnpoint.sources.base import Offer
 from turnpoint.sources.checks import check_vintage
-from turnpoint.sources.disk import Candidate, is_archive, plain_file, zip_members
+from turnpoint.sources.disk import SourceFile, is_archive, plain_file, zip_members
 from turnpoint.sources.names import is_plain, is_table, is_zip
 from turnpoint.sources.publishers.data_sets import DataSet
 from turnpoint.sources.publishers.reading import UNSTACKED, data_set_of, read_vintage
@@ -56,7 +56,7 @@ class Search:
         return SourceError(f"{location} holds no vintage (a file such as {self.wanted.example})")
 
 
-def search(files: Sequence[Candidate], wanted: DataSet) -> Search:
+def search(files: Sequence[SourceFile], wanted: DataSet) -> Search:
     """The publisher's releases or, where there is none, the panels that are no other economy's."""
     found, releases, panels = Search(wanted), [], []
     for file in files:
@@ -96,7 +96,7 @@ def offers_in_file(path: Path, name: str, origin: str, wanted: DataSet) -> list[
         raise SourceError(f"{origin} is not a vintage: {error}") from None
 
 
-def _unstacked(file: Candidate, wanted: DataSet) -> list[Offer]:
+def _unstacked(file: SourceFile, wanted: DataSet) -> list[Offer]:
     """The vintages of a table that stacks them, offered like the members of a zip."""
     return [
         Offer(label, label + UNSTACKED, f"{file.origin}!{label}", partial(bytes, plain))
@@ -104,7 +104,7 @@ def _unstacked(file: Candidate, wanted: DataSet) -> list[Offer]:
     ]
 
 
-def _data_set(file: Candidate, wanted: DataSet) -> DataSet | None:
+def _data_set(file: SourceFile, wanted: DataSet) -> DataSet | None:
     """Go by the name if it is a publisher's, and otherwise by the contents."""
     if wanted.is_own:
         return None
@@ -137,7 +137,7 @@ def _releases(found: Iterable[ReleaseFiles], troubles: list[TurnpointError]) -> 
     return _best(ranked)
 
 
-def _panels(files: Iterable[Candidate], found: Search) -> list[Offer]:
+def _panels(files: Iterable[SourceFile], found: Search) -> list[Offer]:
     """A file named or headed like a vintage is offered unread, for the same reason.
 
     Any other must prove to be one. Where several files have one label, dated ones are preferred.

@@ -7,7 +7,7 @@ import httpx
 
 from turnpoint.errors import SourceError
 from turnpoint.sources import disk as files
-from turnpoint.sources.download import Reply, dead_link, download, shown
+from turnpoint.sources.download import Download, dead_link, download, shown
 from turnpoint.sources.links import Archive, file_name
 from turnpoint.sources.publishers.data_sets import DataSet
 from turnpoint.sources.search import Search, search
@@ -20,7 +20,7 @@ class SiteFiles:
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         self._archives: dict[str, Search] = {}
 
-    def save(self, url: httpx.URL, *, may_be_archive: bool) -> tuple[Path, Reply | None]:
+    def save(self, url: httpx.URL, *, may_be_archive: bool) -> tuple[Path, Download | None]:
         try:
             if self._folder is None:
                 self._folder = tempfile.TemporaryDirectory(prefix="turnpoint-source-")
@@ -30,7 +30,7 @@ class SiteFiles:
         except OSError as error:
             raise SourceError(f"cannot keep a download: {error.strerror}") from None
 
-    def table(self, url: httpx.URL) -> files.Candidate | None:
+    def table(self, url: httpx.URL) -> files.SourceFile | None:
         """Download a file. Return None if there is nothing at the address, or only a web page."""
         path, reply = self.save(url, may_be_archive=False)
         if reply is None or reply.is_html:

@@ -8,7 +8,7 @@ from enum import StrEnum
 from sqlalchemy import exc
 
 
-class Kind(StrEnum):
+class FailureKind(StrEnum):
     UNREACHABLE = "unreachable"
     TIMED_OUT = "timed_out"
     NOT_PERMITTED = "not_permitted"
@@ -21,52 +21,52 @@ class Kind(StrEnum):
 class Failure:
     """Both texts are fixed, and so may be shown to anyone."""
 
-    kind: Kind
+    kind: FailureKind
     sentence: str
     remedy: str
 
 
 UNREACHABLE = Failure(
-    Kind.UNREACHABLE,
+    FailureKind.UNREACHABLE,
     "the database cannot be reached",
     "Check that the database is running, and that TURNPOINT_DATABASE_URL and the password are "
     "right.",
 )
 TIMED_OUT = Failure(
-    Kind.TIMED_OUT,
+    FailureKind.TIMED_OUT,
     "the database did not answer in time",
     "Check the network and any proxy before the database, its load, and whether another program "
     "holds a lock in it.",
 )
 NO_GRANT = Failure(
-    Kind.NOT_PERMITTED,
+    FailureKind.NOT_PERMITTED,
     "Turnpoint may not write to the database",
     "Connect as the owner of its tables, or grant this user SELECT, INSERT, UPDATE and DELETE on "
     "them and USAGE on their sequences. Making or upgrading the tables takes their owner, with "
     "USAGE and CREATE on the schema. See docs/postgres.md.",
 )
 NO_READ_GRANT = Failure(
-    Kind.NOT_PERMITTED,
+    FailureKind.NOT_PERMITTED,
     "Turnpoint may not read the database",
     "Grant its user USAGE on the schema and SELECT on every table. See docs/postgres.md.",
 )
 READ_ONLY_SERVER = Failure(
-    Kind.NOT_PERMITTED,
+    FailureKind.NOT_PERMITTED,
     NO_GRANT.sentence,
     "Connect to the primary server and not to a replica, as a user for whom "
     "default_transaction_read_only is off.",
 )
 READ_ONLY_FILE = Failure(
-    Kind.NOT_PERMITTED,
+    FailureKind.NOT_PERMITTED,
     NO_GRANT.sentence,
     "Give the user that runs Turnpoint write access to the database's file and to its folder.",
 )
 DISK_FULL = Failure(
-    Kind.DISK_FULL,
+    FailureKind.DISK_FULL,
     "the database's disk is full",
     "Free some space on that disk, or raise its size or quota.",
 )
-OTHER = Failure(Kind.OTHER, "the database failed", "Turnpoint's log has the cause.")
+OTHER = Failure(FailureKind.OTHER, "the database failed", "Turnpoint's log has the cause.")
 
 # By SQLSTATE, or else by its first two characters.
 _POSTGRES = {

@@ -11,7 +11,7 @@ from turnpoint.files.tables.grid import Batch, Grid, Row
 from turnpoint.files.tables.header import is_spelt_date, mostly_dated
 from turnpoint.files.tables.messages import place
 from turnpoint.files.tables.rows import Sheet
-from turnpoint.files.tables.shapes import NEGATIVE, Kind
+from turnpoint.files.tables.shapes import NEGATIVE, CellKind
 
 _MOST_TITLES = 100
 
@@ -29,20 +29,20 @@ def turned(sheet: Sheet, given: FileLayout) -> Sheet | None:
     Titles, notes and columns of flags are emptied, so that every other cell keeps its numbers.
     """
     grid, kinds = sheet.grid, sheet.grid.kinds
-    tops = np.flatnonzero((kinds[:_MOST_TITLES] == Kind.TEXT).sum(axis=1) > 2).tolist()
+    tops = np.flatnonzero((kinds[:_MOST_TITLES] == CellKind.TEXT).sum(axis=1) > 2).tolist()
     rows = (grid.row(index) for index in tops if given.header_row in (None, index + 1))
     if (header := next(filter(holds_dates, rows), None)) is None:
         return None
     first = next(j for j, cell in enumerate(header.cells) if is_spelt_date(cell))
     dated = np.flatnonzero(kinds[header.number - 1, first:]) + first
     under = kinds[header.number :, dated]
-    is_series = (under >= Kind.WHOLE).any(axis=1) | (2 * (under > 0).sum(axis=1) > len(dated))
+    is_series = (under >= CellKind.WHOLE).any(axis=1) | (2 * (under > 0).sum(axis=1) > len(dated))
     series = np.flatnonzero(is_series) + header.number
     if not len(series) or any(mostly_dated(grid, series, j) for j in range(first or 1)):
         return None
     kept = np.zeros(kinds.shape, bool)
     kept[np.ix_([header.number - 1, *series], [*range(first), *dated])] = True
-    for row, column in np.argwhere((kinds[series] >= Kind.WHOLE) & ~kept[series])[:1].tolist():
+    for row, column in np.argwhere((kinds[series] >= CellKind.WHOLE) & ~kept[series])[:1].tolist():
         raise InputError(f"{place(series[row] + 1, column)}: there is no date above this value")
     if len(short := series[grid.lengths[series] <= dated[-1]]):
         raise InputError(f"row {short[0] + 1}: the row is shorter than the row of dates")
@@ -51,7 +51,7 @@ def turned(sheet: Sheet, given: FileLayout) -> Sheet | None:
         Batch(
             grid.texts(row),
             [len(row)],
-            np.flatnonzero(grid.tags[row] % NEGATIVE == Kind.STORED).tolist(),
+            np.flatnonzero(grid.tags[row] % NEGATIVE == CellKind.STORED).tolist(),
         )
         for row in ids
     )

@@ -15,13 +15,13 @@ import pandas as pd
 from turnpoint.files.catalog import identity
 from turnpoint.files.tables.bounds import MAX_CELLS, MAX_COLUMNS
 from turnpoint.files.tables.header import DATE_NAMES, key, tidy
-from turnpoint.files.tables.panel import Panel
+from turnpoint.files.tables.panel import ParsedTable
 
 _TOP = re.compile(rb"((?:sas)?date(?:,[A-Za-z][\w&:. -]*)+)\r?\nTransform:((?:,[1-7])+)\r?\n")
 _SPELLINGS = ("{1}/1/{0}", "{1:02}/01/{0}", "{0}-{1:02}-01", "{0}-{1:02}")
 
 
-def parse_clean(data: bytes) -> Panel | None:
+def parse_clean(data: bytes) -> ParsedTable | None:
     """The panel, or None if the file needs the forgiving path."""
     if len(data) > MAX_CELLS or not data.endswith(b"\n") or not (top := _TOP.match(data)):
         return None
@@ -49,7 +49,7 @@ def parse_clean(data: bytes) -> Panel | None:
     if np.isinf(values).any():
         return None
     columns = list(range(1, len(names) + 1))
-    return Panel(names, values, periods, codes, np.arange(3, len(lines) + 3), columns, [])
+    return ParsedTable(names, values, periods, codes, np.arange(3, len(lines) + 3), columns, [])
 
 
 def _months(dates: tuple[bytes, ...]) -> pd.PeriodIndex | None:

@@ -4,13 +4,13 @@ import numpy as np
 
 from turnpoint.errors import InputError
 from turnpoint.files.tables.messages import listed
-from turnpoint.files.tables.panel import Panel
+from turnpoint.files.tables.panel import ParsedTable
 from turnpoint.files.tables.plausibility import persistence
 
 _LOGGED = (4, 5, 6)
 
 
-def settle_codes(panel: Panel) -> list[int] | None:
+def settle_codes(panel: ParsedTable) -> list[int] | None:
     """The file's codes, with FRED-MD's own where it has none; None if already stationary."""
     fred_md, known = panel.is_fred_md, panel.known
     if panel.codes is None and not fred_md:
@@ -42,7 +42,7 @@ def settle_codes(panel: Panel) -> list[int] | None:
     return codes
 
 
-def _is_transformed(panel: Panel, codes: list[int]) -> bool:
+def _is_transformed(panel: ParsedTable, codes: list[int]) -> bool:
     """Whether most series that should be positive are often negative, as growth rates are."""
     logged = np.flatnonzero(np.isin(codes, _LOGGED))
     if 2 * (panel.lowest[logged] < 0).sum() <= len(logged):

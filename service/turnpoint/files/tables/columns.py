@@ -16,7 +16,7 @@ from turnpoint.files.tables.header import COUNTER_NAMES, DATE_NAMES, key, sample
 from turnpoint.files.tables.layout import Layout
 from turnpoint.files.tables.messages import listed, place, shown
 from turnpoint.files.tables.numbers import is_missing, parse_number
-from turnpoint.files.tables.shapes import Kind
+from turnpoint.files.tables.shapes import CellKind
 
 _MOST_DATE_COLUMNS = 100
 
@@ -32,7 +32,7 @@ def find_series(
     coded = [parse_number(code_row.cell(j)) is not None for j in range(len(keys))]
     kinds = np.zeros((len(body), len(keys)), np.uint8)
     kinds[:, : grid.kinds.shape[1]] = grid.kinds[body, : len(keys)]
-    filled, numbers = (kinds >= Kind.WORD).sum(axis=0), (kinds >= Kind.WHOLE).sum(axis=0)
+    filled, numbers = (kinds >= CellKind.WORD).sum(axis=0), (kinds >= CellKind.WHOLE).sum(axis=0)
     counters = _counters(grid, layout, keys, coded, numbers == len(body))
     dated_again = _date_copies(grid, layout)
     series: list[int] = []

@@ -23,7 +23,7 @@ from turnpoint.files.tables.header import (
 )
 from turnpoint.files.tables.messages import place, shown
 from turnpoint.files.tables.periods import read_periods
-from turnpoint.files.tables.shapes import Kind
+from turnpoint.files.tables.shapes import CellKind
 from turnpoint.files.tables.steps import UNIT_NAMES
 
 _YEAR_FRACTION = re.compile(r"(1[6-9]|2[0-2])\d\d[.,]\d+")
@@ -140,7 +140,9 @@ def find_dates(
         return grid.numbers(grid.ids(body, [column]))[:, 0]
 
     kinds = grid.kinds[rows, : len(keys)]
-    textual = (kinds == Kind.TEXT).any(axis=0) & (2 * (kinds < Kind.WHOLE).sum(axis=0) > len(rows))
+    textual = (kinds == CellKind.TEXT).any(axis=0) & (
+        2 * (kinds < CellKind.WHOLE).sum(axis=0) > len(rows)
+    )
     spelt = dated(np.flatnonzero(textual).tolist())
     # The day of publication is the same in many rows, and is the last choice.
     spelt.sort(

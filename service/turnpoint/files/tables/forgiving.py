@@ -14,13 +14,13 @@ from turnpoint.files.tables.file_layout import FileLayout
 from turnpoint.files.tables.layout import Layout, find_layout
 from turnpoint.files.tables.long_format import parse_long
 from turnpoint.files.tables.messages import listed, place, shown
-from turnpoint.files.tables.panel import Panel
+from turnpoint.files.tables.panel import ParsedTable
 from turnpoint.files.tables.rows import Sheet, read_sheet
 from turnpoint.files.tables.stack import Stack
 from turnpoint.files.tables.values import read_values
 
 
-def parse_any(data: bytes, given: FileLayout | None = None) -> Panel:
+def parse_any(data: bytes, given: FileLayout | None = None) -> ParsedTable:
     """Parse a table however it was saved, or say why not."""
     given = given or FileLayout()
     sheet = read_sheet(data, given.sheet)
@@ -36,7 +36,7 @@ def parse_any(data: bytes, given: FileLayout | None = None) -> Panel:
     return panel
 
 
-def _parse(sheet: Sheet, given: FileLayout) -> Panel:
+def _parse(sheet: Sheet, given: FileLayout) -> ParsedTable:
     layout = find_layout(sheet, given)
     if stack := Stack.of(sheet, layout, given):
         raise InputError(
@@ -53,7 +53,7 @@ def _parse(sheet: Sheet, given: FileLayout) -> Panel:
     return panel
 
 
-def _parse_wide(sheet: Sheet, layout: Layout) -> Panel:
+def _parse_wide(sheet: Sheet, layout: Layout) -> ParsedTable:
     """Parse a table that has a row for each period and a column for each series."""
     header, body, dates, code_rows = layout.header, layout.body, layout.dates, layout.code_rows
     for row in code_rows[1:]:
@@ -77,7 +77,7 @@ def _parse_wide(sheet: Sheet, layout: Layout) -> Panel:
     if not sheet.ends_cleanly and body[-1] == len(sheet.grid.lengths) - 1:
         _check_last_number(sheet, values[rows.argsort()[-13:], -1], series[-1], names[-1])
     codes = [read_code(code_rows[0], j, header.cells[j]) for j in series] if code_rows else None
-    return Panel(
+    return ParsedTable(
         names, values, periods, codes, rows + 1, series, warnings + doubts, why_undated=why_undated
     )
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from regimefactor.arrays import Floats, Ints
 from turnpoint.files.tables import bounds
 from turnpoint.files.tables.bounds import blocks, check_cell_count, check_count
-from turnpoint.files.tables.shapes import NEGATIVE, Bytes, Kind, Tags, to_floats
+from turnpoint.files.tables.shapes import NEGATIVE, Bytes, CellKind, Tags, to_floats
 
 Ids = NDArray[np.int32]
 
@@ -68,8 +68,8 @@ class Grid:
                 cells = _trimmed(batch.cells)
                 found = known.of(cells)
                 stored = np.array(batch.stored, np.int64)
-                stored = stored[found[stored] % NEGATIVE >= Kind.WHOLE]
-                found[stored] = found[stored] & NEGATIVE | int(Kind.STORED)
+                stored = stored[found[stored] % NEGATIVE >= CellKind.WHOLE]
+                found[stored] = found[stored] & NEGATIVE | int(CellKind.STORED)
                 ends = np.flatnonzero(np.frombuffer(cells, np.uint8) == 0) + len(text) + 1
                 offsets.frombytes(ends.astype(np.int32).tobytes())
                 tags += found.tobytes()
@@ -116,7 +116,7 @@ class Grid:
         """Return the cells' values, or NaN for text. The mark in 1,234 is taken as decimal."""
         values, flat = np.full(ids.size, np.nan), ids.ravel()
         for block in blocks(len(flat), cells=10_000):
-            numeric = self.tags[flat[block]] % NEGATIVE >= Kind.WHOLE
+            numeric = self.tags[flat[block]] % NEGATIVE >= CellKind.WHOLE
             if len(cells := flat[block][numeric]):
                 starts = self.offsets[cells].astype(np.int64)
                 sizes = self.offsets[cells + 1] - starts

@@ -20,7 +20,7 @@ from turnpoint.files.tables.lengths import check_lengths
 from turnpoint.files.tables.messages import shown
 from turnpoint.files.tables.remarks import sort_rows, with_empty_periods
 from turnpoint.files.tables.rows import Sheet
-from turnpoint.files.tables.shapes import Kind
+from turnpoint.files.tables.shapes import CellKind
 from turnpoint.files.tables.vintage_names import HOW_TO_STACK
 
 _MOST_HEADERS = 12
@@ -95,7 +95,7 @@ def _complete_header(
 ) -> tuple[Row, list[int]]:
     """Where names repeat or are missing, the other rows above the data may complete them."""
     is_data = dates.held_by(below)
-    numeric = np.flatnonzero((grid.kinds[below[is_data]] >= Kind.WHOLE).any(axis=0)).tolist()
+    numeric = np.flatnonzero((grid.kinds[below[is_data]] >= CellKind.WHOLE).any(axis=0)).tolist()
     # Row numbers, which stand before the dates, need no name.
     named = [j for j in numeric if j > min(dates.column.columns) or header.cells[j]]
     columns = [j for j in named if j not in dates.column.columns]
@@ -107,7 +107,9 @@ def _invent_header(grid: Grid, rows: Ints) -> Row:
     """Name the columns of a bare matrix. Refuse a dated table, which must have lost its header."""
     first = int(rows[0])
     header = Row(first + 1, [f"x{j + 1}" for j in range(grid.lengths[first])])
-    if np.isin(grid.kinds[first], (Kind.WORD, Kind.TEXT)).any() or find_dates(grid, header, rows):
+    if np.isin(grid.kinds[first], (CellKind.WORD, CellKind.TEXT)).any() or find_dates(
+        grid, header, rows
+    ):
         raise InputError(
             f"row {header.number}: there is no header row that names the series; add one, or if "
             f"there is one, {file_lines(header_row=int(rows[0]) + 1)}"
@@ -117,7 +119,7 @@ def _invent_header(grid: Grid, rows: Ints) -> Row:
 
 def _check_titles(grid: Grid, above: Ints, date_column: int, width: int) -> None:
     """Refuse a date with numbers beside it above the header, since that is data and no title."""
-    for index in above[2 * (grid.kinds[above] >= Kind.WHOLE).sum(axis=1) >= width].tolist():
+    for index in above[2 * (grid.kinds[above] >= CellKind.WHOLE).sum(axis=1) >= width].tolist():
         if readings(date := grid.texts(grid.ids([index], [date_column]))[0]):
             raise InputError(
                 f"row {index + 1}: the values of {shown(date)} stand above the header; move them "

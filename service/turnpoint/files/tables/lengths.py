@@ -7,7 +7,7 @@ from turnpoint.errors import InputError
 from turnpoint.files.tables.grid import Row
 from turnpoint.files.tables.messages import place, shown
 from turnpoint.files.tables.rows import Sheet
-from turnpoint.files.tables.shapes import Kind
+from turnpoint.files.tables.shapes import CellKind
 
 
 def check_lengths(sheet: Sheet, header: Row, written: int, body: Ints, warnings: list[str]) -> None:
@@ -21,7 +21,7 @@ def check_lengths(sheet: Sheet, header: Row, written: int, body: Ints, warnings:
     # A stray separator at the end is harmless unless it could be a blank pushed out.
     pushed = ~extra.any(axis=1) & (counts[sheet.grid.lengths[long]] < 3)
     pushed &= not (last[:2].all() and last[-2:].all())
-    for row in long[(extra >= Kind.WHOLE).any(axis=1) | pushed][:1].tolist():
+    for row in long[(extra >= CellKind.WHOLE).any(axis=1) | pushed][:1].tolist():
         raise InputError(
             f"{place(row + 1, written)}: the row has {sheet.grid.lengths[row]} cells and the "
             f"header {written}; a number may hold the separator {shown(sheet.delimiter)}"
@@ -31,7 +31,7 @@ def check_lengths(sheet: Sheet, header: Row, written: int, body: Ints, warnings:
         return
     # Some programs drop empty cells at the end of a row. That shows in several rows, and only
     # before the last series starts or after it ends.
-    full = body[last >= Kind.WORD]
+    full = body[last >= CellKind.WORD]
     cut = short[(short == len(kinds) - 1) & (not sheet.ends_cleanly)]
     inside = short[(short > full[0]) & (short < full[-1])] if len(full) else short[:0]
     alone = short if len(short) == 1 or sheet.delimiter == " " else short[:0]

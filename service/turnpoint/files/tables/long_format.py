@@ -25,9 +25,9 @@ from turnpoint.files.tables.header import (
 from turnpoint.files.tables.layout import Layout
 from turnpoint.files.tables.messages import listed, place, shown
 from turnpoint.files.tables.numbers import is_missing
-from turnpoint.files.tables.panel import Panel
+from turnpoint.files.tables.panel import ParsedTable
 from turnpoint.files.tables.rows import Sheet
-from turnpoint.files.tables.shapes import Kind
+from turnpoint.files.tables.shapes import CellKind
 from turnpoint.files.tables.values import read_values
 
 # Where several columns could name the series, the earlier of these is taken.
@@ -76,7 +76,7 @@ def find_long(
     return Long(names, series, value_column, codes, unused)
 
 
-def parse_long(sheet: Sheet, layout: Layout, given: FileLayout) -> Panel | None:
+def parse_long(sheet: Sheet, layout: Layout, given: FileLayout) -> ParsedTable | None:
     """The panel with a column for each series, or None if the table is not in long format."""
     grid, header, dates, body = sheet.grid, layout.header, layout.dates, layout.body
     if dates is None or not (found := find_long(grid, layout, given, dates.which[body])):
@@ -108,7 +108,9 @@ def parse_long(sheet: Sheet, layout: Layout, given: FileLayout) -> Panel | None:
     if unused:
         warnings.append(f"beside date, series and value, columns were left out: {listed(unused)}")
     places = [value_column] * len(names)
-    return Panel(names, values, periods, codes, body[firsts[order]] + 1, places, warnings, rows)
+    return ParsedTable(
+        names, values, periods, codes, body[firsts[order]] + 1, places, warnings, rows
+    )
 
 
 def _find_columns(
@@ -121,7 +123,7 @@ def _find_columns(
         for j, name in enumerate(header.cells[: kinds.shape[1]])
         if j not in skipped and key(name) not in DATE_NAMES
     }
-    numbers, filled = (kinds >= Kind.WHOLE).sum(axis=0), (kinds >= Kind.WORD).sum(axis=0)
+    numbers, filled = (kinds >= CellKind.WHOLE).sum(axis=0), (kinds >= CellKind.WORD).sum(axis=0)
     textual = [j for j in keys if 2 * (filled[j] - numbers[j]) > len(kinds)]
     numeric = [j for j in keys if 2 * numbers[j] > filled[j] and not is_code_label(keys[j])]
     headed = [j for name in _SERIES_NAMES for j in keys if keys[j] == name]
@@ -206,7 +208,9 @@ def _codes_in_rows(
 def _codes_in_column(
     grid: Grid, layout: Layout, names: list[str], series: Ints, column: int
 ) -> list[int | None] | None:
-    if 2 * np.isin(grid.kinds[layout.body, column], (Kind.WORD, Kind.TEXT)).sum() > len(series):
+    if 2 * np.isin(grid.kinds[layout.body, column], (CellKind.WORD, CellKind.TEXT)).sum() > len(
+        series
+    ):
         return None  # a code for the series' name, not for its transformation
     _, which = grid.distinct(layout.body, column, MAX_COLUMNS, "different codes")
     _, firsts = np.unique(series, return_index=True)

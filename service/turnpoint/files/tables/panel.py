@@ -14,7 +14,7 @@ from turnpoint.files.tables.steps import unit_of
 
 
 @dataclass
-class Panel:
+class ParsedTable:
     """A parsed table, oldest period first, that still knows where each cell stood in the file."""
 
     names: list[str]

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from regimefactor.arrays import Bools, Floats
 from turnpoint.errors import InputError
 from turnpoint.files.tables.messages import shown
-from turnpoint.files.tables.panel import Panel
+from turnpoint.files.tables.panel import ParsedTable
 
 _SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
 # Two runs of the US unemployment rate (BLS) that revisions have moved by 0.1 at most.
@@ -21,7 +21,7 @@ _MAX_VALUES = 500_000
 _MISMATCH = "the dates do not belong to their values"
 
 
-def blank_sentinels(panel: Panel) -> None:
+def blank_sentinels(panel: ParsedTable) -> None:
     """Make -99.99, -999 and their like missing where they cannot be observations."""
     values, lowest = panel.values, panel.lowest
     for sentinel in sorted({*lowest.tolist()} & {*_SENTINELS}):
@@ -37,7 +37,7 @@ def blank_sentinels(panel: Panel) -> None:
         )
 
 
-def check_dates_belong(panel: Panel, codes: list[int] | None) -> None:
+def check_dates_belong(panel: ParsedTable, codes: list[int] | None) -> None:
     """Refuse a panel whose dates were sorted, reversed or moved apart from its values."""
     if panel.periods is None:
         return
@@ -60,7 +60,7 @@ def persistence(values: Floats) -> float:
     return 1 - float(np.median(ratios)) / 2 if ratios.size else 1.0
 
 
-def _check_landmarks(panel: Panel, periods: pd.PeriodIndex) -> None:
+def _check_landmarks(panel: ParsedTable, periods: pd.PeriodIndex) -> None:
     for series, known in enumerate(panel.known):
         if not known or known.id != "UNRATE" or len(periods) < 8:
             continue
@@ -77,7 +77,7 @@ def _check_landmarks(panel: Panel, periods: pd.PeriodIndex) -> None:
                     )
 
 
-def _check_file_order(panel: Panel, periods: pd.PeriodIndex) -> None:
+def _check_file_order(panel: ParsedTable, periods: pd.PeriodIndex) -> None:
     """Refuse values that are much smoother in the file's order than in the order of their dates."""
     steps = np.diff(panel.rows)
     if panel.cell_rows is not None or (steps > 0).all() or (steps < 0).all():
@@ -110,7 +110,7 @@ def _is_sorted(values: Floats) -> Bools:
     return np.asarray(rises.any(axis=0) != falls.any(axis=0))
 
 
-def _check_sorted_series(panel: Panel) -> None:
+def _check_sorted_series(panel: ParsedTable) -> None:
     """Warn of a series that moves one way for twenty years, which only prices really do."""
     for series in np.flatnonzero(_is_sorted(panel.values)).tolist():
         known = panel.known[series]
@@ -122,7 +122,7 @@ def _check_sorted_series(panel: Panel) -> None:
             return
 
 
-def _check_levels(panel: Panel, codes: list[int]) -> None:
+def _check_levels(panel: ParsedTable, codes: list[int]) -> None:
     """Check that the series which are coded as levels move little from one period to the next."""
     trending = [j for j, code in enumerate(codes) if code in (5, 6)]
     trending = trending[:: len(trending) // _MAX_SERIES + 1]

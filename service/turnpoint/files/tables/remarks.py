@@ -15,7 +15,7 @@ from turnpoint.files.tables.grid import Grid, Row
 from turnpoint.files.tables.header import is_code_label, key, tidy
 from turnpoint.files.tables.messages import place, shown
 from turnpoint.files.tables.numbers import is_missing, parse_number
-from turnpoint.files.tables.shapes import Kind
+from turnpoint.files.tables.shapes import CellKind
 
 _SUMMARIES = frozenset({"total", "totals", "grandtotal", "sum", "average", "mean"})
 _WORDS = re.compile(r"[^\W\d]{2}\D*")
@@ -44,7 +44,7 @@ def sort_rows(
         # Column 1 may hold a row number, which does not make a row data.
         held = [j for j in named if not is_missing(row.cell(j)) and (j or not dates)]
         values = [row.cell(j) for j in held]
-        numbers = any(grid.kinds[row.number - 1, j] >= Kind.WHOLE for j in held)
+        numbers = any(grid.kinds[row.number - 1, j] >= CellKind.WHOLE for j in held)
         # Parsing the dates before saving turns the label "Transform:" into a missing date.
         unlabelled = bool(dates and is_missing(label) and values) and not code_rows
         if any(map(is_code_label, labels)) or (
@@ -89,9 +89,9 @@ def _plainly_data(grid: Grid, rows: Ints, named: list[int]) -> Bools:
     """Find the rows of an undated table that hold numbers or gaps, and are not codes or totals."""
     kinds = grid.kinds[rows]
     columns = [j for j in [0, *named] if j < kinds.shape[1]]
-    plain = np.asarray((kinds[:, columns] >= Kind.WHOLE).any(axis=1))
-    plain |= (kinds <= Kind.MISSING).all(axis=1)
-    worded = np.flatnonzero(kinds[:, 0] == Kind.WORD)
+    plain = np.asarray((kinds[:, columns] >= CellKind.WHOLE).any(axis=1))
+    plain |= (kinds <= CellKind.MISSING).all(axis=1)
+    worded = np.flatnonzero(kinds[:, 0] == CellKind.WORD)
     labels, which = grid.distinct(rows[worded], 0, bounds.MAX_SHAPES, "different texts")
     special = [is_code_label(label) or key(label) in ABOUT_SERIES | _SUMMARIES for label in labels]
     plain[worded[np.array(special, bool)[which]]] = False

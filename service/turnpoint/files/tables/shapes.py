@@ -17,7 +17,7 @@ from turnpoint.files.tables.numbers import FLAG, is_missing, parse_number
 Bytes = NDArray[np.uint8]
 
 
-class Kind(IntEnum):
+class CellKind(IntEnum):
     """What a cell holds. From ``WORD`` on it is filled, and from ``WHOLE`` on it is a number."""
 
     EMPTY = 0
@@ -59,16 +59,22 @@ class Tags(dict[bytes, int]):
 
 def _tag(shape: str) -> int:
     if "0" not in shape and "1" not in shape:
-        return Kind.EMPTY if not shape else Kind.MISSING if is_missing(shape) else Kind.WORD
+        return (
+            CellKind.EMPTY
+            if not shape
+            else CellKind.MISSING
+            if is_missing(shape)
+            else CellKind.WORD
+        )
     if (number := parse_number(shape)) is None:
-        return Kind.TEXT
+        return CellKind.TEXT
     point, comma, unit = number
     if point is None or comma is None:
-        kind = Kind.COMMA if point is None else Kind.POINT
+        kind = CellKind.COMMA if point is None else CellKind.POINT
     elif point == comma:
-        kind = Kind.WHOLE
+        kind = CellKind.WHOLE
     else:
-        kind = Kind.POINT_OR_THOUSANDS if "." in shape else Kind.COMMA_OR_THOUSANDS
+        kind = CellKind.POINT_OR_THOUSANDS if "." in shape else CellKind.COMMA_OR_THOUSANDS
     value = next(value for value in (point, comma) if value is not None)
     negative = math.copysign(1, value) < 0
     return kind + NEGATIVE * negative + UNIT * UNITS.index(unit)
@@ -77,7 +83,7 @@ def _tag(shape: str) -> int:
 def to_floats(text: Bytes, sizes: Ints, tags: Bytes) -> Floats:
     """Convert cells that each end in a zero byte. A mark as in 1,234 is taken as a decimal mark."""
     kinds = tags % NEGATIVE
-    with_comma = (kinds == Kind.COMMA) | (kinds == Kind.COMMA_OR_THOUSANDS)
+    with_comma = (kinds == CellKind.COMMA) | (kinds == CellKind.COMMA_OR_THOUSANDS)
     decimal = text == np.repeat(np.where(with_comma, _COMMA, _POINT).astype(np.uint8), sizes)
     digit = (text >= _ZERO) & (text <= _NINE)
     # An "e" after a space or a letter, or at the end of the cell, is a flag.

@@ -11,7 +11,7 @@ from turnpoint.files.tables.codes import settle_codes
 from turnpoint.files.tables.file_layout import FileLayout
 from turnpoint.files.tables.forgiving import parse_any
 from turnpoint.files.tables.messages import prefixed
-from turnpoint.files.tables.panel import Panel
+from turnpoint.files.tables.panel import ParsedTable
 from turnpoint.files.tables.plausibility import blank_sentinels, check_dates_belong
 from turnpoint.files.tables.vintage_names import wide_vintages
 from turnpoint.files.tables.zeros import blank_zeros
@@ -43,7 +43,7 @@ def read_table(data: bytes, name: str, *, layout: FileLayout | None = None) -> T
     return assemble(panel, codes, respell=panel.is_fred_md)
 
 
-def parse(data: bytes, layout: FileLayout | None) -> Panel:
+def parse(data: bytes, layout: FileLayout | None) -> ParsedTable:
     """The file's cells as a panel, without the empty periods at its end."""
     panel = (layout in (None, FileLayout()) and parse_clean(data)) or parse_any(data, layout)
     blank_sentinels(panel)
@@ -57,7 +57,7 @@ def parse(data: bytes, layout: FileLayout | None) -> Panel:
     return panel
 
 
-def examine(panel: Panel) -> list[int] | None:
+def examine(panel: ParsedTable) -> list[int] | None:
     """Check the values against their codes and dates, and return the codes."""
     codes = settle_codes(panel)
     blank_zeros(panel, codes)
@@ -65,7 +65,7 @@ def examine(panel: Panel) -> list[int] | None:
     return codes
 
 
-def assemble(panel: Panel, codes: list[int] | None, *, respell: bool) -> Table:
+def assemble(panel: ParsedTable, codes: list[int] | None, *, respell: bool) -> Table:
     """Make the table. With ``respell``, known series get the catalogue's spelling."""
     spelt = [info.id if info else name for info, name in zip(panel.known, panel.names, strict=True)]
     names = spelt if respell else panel.names

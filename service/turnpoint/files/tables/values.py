@@ -12,7 +12,7 @@ from turnpoint.files.tables.grid import Ids
 from turnpoint.files.tables.messages import shown
 from turnpoint.files.tables.numbers import FLAG
 from turnpoint.files.tables.rows import Sheet
-from turnpoint.files.tables.shapes import NEGATIVE, UNIT, UNITS, Bytes, Kind
+from turnpoint.files.tables.shapes import NEGATIVE, UNIT, UNITS, Bytes, CellKind
 
 Place = Callable[[int, int], str]
 #: The ids of some columns. Those of a whole large table would take half as much as its values.
@@ -35,23 +35,23 @@ def read_values(sheet: Sheet, shape: _Cell, ids: Columns, where: Place) -> tuple
     if point.any() != comma.any():
         point, comma = point | point.any(), comma | comma.any()
     elif not point.any() and sheet.delimiter == ";":
-        if first := _first(cells.kinds == Kind.COMMA_OR_THOUSANDS):
+        if first := _first(cells.kinds == CellKind.COMMA_OR_THOUSANDS):
             warnings.append(f"commas, as in {shown(cells.text(first))}, were read as decimals")
-        cells.refuse_doubt(cells.kinds == Kind.POINT_OR_THOUSANDS)
+        cells.refuse_doubt(cells.kinds == CellKind.POINT_OR_THOUSANDS)
         comma = unmarked
     elif not point.any():
-        cells.refuse_doubt(cells.kinds == Kind.COMMA_OR_THOUSANDS)
+        cells.refuse_doubt(cells.kinds == CellKind.COMMA_OR_THOUSANDS)
         # A workbook has no custom, but numbers stored in the same column show the size to expect.
-        point = unmarked if sheet.delimiter else (cells.kinds == Kind.STORED).any(axis=0)
-    cells.refuse_doubt((cells.kinds >= Kind.POINT_OR_THOUSANDS) & ~(point | comma))
+        point = unmarked if sheet.delimiter else (cells.kinds == CellKind.STORED).any(axis=0)
+    cells.refuse_doubt((cells.kinds >= CellKind.POINT_OR_THOUSANDS) & ~(point | comma))
 
     values = np.empty(shape)
     for block in blocks(shape[1], shape[0]):
         values[:, block] = sheet.grid.numbers(ids(block))
         kinds, part = cells.kinds[:, block], values[:, block]
-        if not (doubtful := kinds >= Kind.POINT_OR_THOUSANDS).any():
+        if not (doubtful := kinds >= CellKind.POINT_OR_THOUSANDS).any():
             continue
-        thousands = doubtful & ((kinds == Kind.POINT_OR_THOUSANDS) == comma[block])
+        thousands = doubtful & ((kinds == CellKind.POINT_OR_THOUSANDS) == comma[block])
         part[thousands] = np.rint(1000 * part[thousands])
         # A cell stays in doubt if its other reading would fit in beside a neighbour.
         stray = thousands & _fits_in(part / 1000, part)
@@ -92,7 +92,7 @@ class _Cells:
         return InputError(f"{self._where(*cell)}: {shown(self.text(cell))} {cause}")
 
     def refuse_text(self) -> None:
-        if cell := _first((self.kinds == Kind.WORD) | (self.kinds == Kind.TEXT)):
+        if cell := _first((self.kinds == CellKind.WORD) | (self.kinds == CellKind.TEXT)):
             raise self.refusal(
                 cell,
                 f"is {'a date' if readings(self.text(cell)) else 'text'} among numbers; "
@@ -110,14 +110,14 @@ class _Cells:
         """Refuse a column that mixes units, since 5% could stand for either 0.05 or 5."""
         if self._tags.max() < UNIT:
             return
-        units, numeric = self._tags // UNIT, self.kinds >= Kind.WHOLE
+        units, numeric = self._tags // UNIT, self.kinds >= CellKind.WHOLE
         counts = [(numeric & (units == unit)).sum(axis=0) for unit in range(len(UNITS))]
         if cell := _first(numeric & (units != np.argmax(counts, axis=0).astype(np.uint8))):
             raise self.refusal(cell, "is not in the unit of its column")
 
     def own_marks(self) -> tuple[Bools, Bools]:
         """The columns with a cell that shows a decimal point, and those with a decimal comma."""
-        points, commas = self.kinds == Kind.POINT, self.kinds == Kind.COMMA
+        points, commas = self.kinds == CellKind.POINT, self.kinds == CellKind.COMMA
         point, comma = np.asarray(points.any(axis=0)), np.asarray(commas.any(axis=0))
         for j in np.flatnonzero(point & comma)[:1].tolist():
             odd, usual = sorted((commas[:, j], points[:, j]), key=np.count_nonzero)

@@ -10,7 +10,7 @@ from turnpoint.errors import InputError
 from turnpoint.files.labels import label_from_name
 from turnpoint.files.tables.file_layout import FileLayout
 from turnpoint.files.tables.messages import prefixed, shown
-from turnpoint.files.tables.panel import Panel
+from turnpoint.files.tables.panel import ParsedTable
 from turnpoint.files.tables.steps import unit_of
 from turnpoint.files.tables.table import assemble, examine, parse
 from turnpoint.files.tables.vintage_names import wide_vintages
@@ -63,7 +63,7 @@ def read_vintage(
     return Vintage(label, table.frame, table.codes or {}, table.warnings, assumed)
 
 
-def _months(panel: Panel) -> pd.PeriodIndex:
+def _months(panel: ParsedTable) -> pd.PeriodIndex:
     if panel.periods is None:
         cause = f" ({panel.why_undated})" if panel.why_undated else ""
         raise InputError(f"no column of dates was found{cause}; a monitor needs monthly dates")
@@ -76,7 +76,7 @@ def _months(panel: Panel) -> pd.PeriodIndex:
     return panel.periods
 
 
-def _settle_label(panel: Panel, months: pd.PeriodIndex, label: str | None) -> str:
+def _settle_label(panel: ParsedTable, months: pd.PeriodIndex, label: str | None) -> str:
     last = months[-1]
     if label is None:
         panel.warnings.append(

@@ -5,7 +5,7 @@ import numpy as np
 from regimefactor.arrays import Bools, Floats
 from turnpoint.files.tables.bounds import blocks
 from turnpoint.files.tables.messages import listed
-from turnpoint.files.tables.panel import Panel
+from turnpoint.files.tables.panel import ParsedTable
 
 #: A step to or from zero of so many usual changes is no observation.
 _LEAP = 10
@@ -13,7 +13,7 @@ _FEWEST_CHANGES = 6
 _LONG_RUN = 6
 
 
-def blank_zeros(panel: Panel, codes: list[int] | None) -> None:
+def blank_zeros(panel: ParsedTable, codes: list[int] | None) -> None:
     """Make missing the zeros that a series leaps to, and warn of those that are only suspect.
 
     Series that get a logarithm keep theirs, since the logarithm of zero is missing anyway.
@@ -56,7 +56,7 @@ def _leaps_to_zero(values: Floats) -> Bools:
     )
 
 
-def _warn_of_edges(panel: Panel) -> None:
+def _warn_of_edges(panel: ParsedTable) -> None:
     """Warn of growth rates that are zero only at one end, for long or in several series at once."""
     values, suspect = panel.values, set[int]()
     if len(values) < 4 * _LONG_RUN:

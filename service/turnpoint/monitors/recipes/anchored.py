@@ -32,7 +32,7 @@ def _fit(window: "Window", chronology: Chronology, model: Mapping[str, Any]) -> 
 
 
 RECIPE = Recipe(
-    description="Output, labor and spending series, with regimes tied to announced dates.",
+    description="Output, labour and spending series, with regimes tied to announced dates.",
     caveat=(
         "This recipe's settings were chosen with hindsight, among about 50 variants scored on the "
         "six US recessions since 1980, so its replayed record flatters it. On the 1970s and on "

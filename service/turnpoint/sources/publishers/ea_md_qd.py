@@ -9,9 +9,9 @@ from turnpoint.files.tables import Table
 from turnpoint.files.tables.workbook import read_sheets
 from turnpoint.sources.publishers.data_sets import EA_MD_QD, DataSet
 from turnpoint.sources.publishers.release import (
-    Layout,
     NotRawError,
-    Release,
+    PublishedRelease,
+    ReleaseLayout,
     last_month,
     monthly_frame,
 )
@@ -36,7 +36,7 @@ def _recognise(head: bytes) -> DataSet | None:
     return EA_MD_QD.of_country(series[1].decode()) if series else None
 
 
-def _read(table: Table, data_set: DataSet, workbook: bytes, _: bytes | None) -> Release:
+def _read(table: Table, data_set: DataSet, workbook: bytes, _: bytes | None) -> PublishedRelease:
     """The workbook's monthly series. Those of classes R and C measure real activity."""
     info = _info(workbook)
     frame, notes = monthly_frame(table), table.warnings
@@ -60,7 +60,7 @@ def _read(table: Table, data_set: DataSet, workbook: bytes, _: bytes | None) -> 
     )
     likely = max(last, markets[len(markets) // 2]) if markets else last
     frame = frame.loc[frame.index <= last, list(codes)]
-    return Release(data_set, frame, codes, series, notes, last, likely, quarterly)
+    return PublishedRelease(data_set, frame, codes, series, notes, last, likely, quarterly)
 
 
 def _code(row: dict[str, str]) -> int | None:
@@ -91,7 +91,7 @@ def _info(workbook: bytes) -> dict[str, dict[str, str]]:
     return {record["Name"]: record for record in records}
 
 
-LAYOUT = Layout(
+LAYOUT = ReleaseLayout(
     data_set=EA_MD_QD,
     release_name=r"ea[-_ ]?md[-_ ]?qd",
     data_file="{country}data.xlsx",

@@ -13,9 +13,9 @@ from turnpoint.files import tables as reader
 from turnpoint.files.tables.bounds import MAX_CELLS
 from turnpoint.sources.publishers.data_sets import LCDMA, DataSet
 from turnpoint.sources.publishers.release import (
-    Layout,
     NotRawError,
-    Release,
+    PublishedRelease,
+    ReleaseLayout,
     last_month,
     monthly_frame,
 )
@@ -50,7 +50,9 @@ def _usual_code(series: str) -> int:
     return 1 if _LEVELS.fullmatch(series) else 2 if _DIFFERENCES.fullmatch(series) else 5
 
 
-def _read(table: reader.Table, data_set: DataSet, _: bytes, codes_file: bytes | None) -> Release:
+def _read(
+    table: reader.Table, data_set: DataSet, _: bytes, codes_file: bytes | None
+) -> PublishedRelease:
     """Every series from 1976 on. Without the table of codes, each gets its usual one."""
     given = {} if codes_file is None else _read_codes(codes_file)
     frame, warnings = monthly_frame(table), table.warnings
@@ -67,7 +69,9 @@ def _read(table: reader.Table, data_set: DataSet, _: bytes, codes_file: bytes | 
     # A month's labour survey comes out early in the next, and that month's release holds it.
     label = shift(last, 1)
     frame = frame[frame.index <= last_month(frame)]
-    return Release(data_set, frame, codes, REAL_ACTIVITY, warnings, earliest=label, likely=label)
+    return PublishedRelease(
+        data_set, frame, codes, REAL_ACTIVITY, warnings, earliest=label, likely=label
+    )
 
 
 def _check_levels(levels: pd.DataFrame) -> None:
@@ -132,7 +136,7 @@ def _read_codes(data: bytes) -> dict[str, int]:
     return codes
 
 
-LAYOUT = Layout(
+LAYOUT = ReleaseLayout(
     data_set=LCDMA,
     release_name=r"lcdma(?![a-z]|[-_ ]q(?![a-z]))",  # LCDMA_Q_March_2026.zip is quarterly
     data_file=LEVELS_FILE,

@@ -15,7 +15,7 @@ from turnpoint.sources.publishers.recognition import (
     named_data_set,
     published_data_set,
 )
-from turnpoint.sources.publishers.release import NotRawError, PublishedVintage, Release
+from turnpoint.sources.publishers.release import NotRawError, PublishedRelease, PublishedVintage
 from turnpoint.sources.publishers.release_files import ReleaseFiles, release_files
 
 UNSTACKED = ".unstacked.csv"
@@ -61,7 +61,7 @@ def data_set_of(vintage: Vintage) -> DataSet | None:
     return FRED_MD if is_fred_md(list(vintage.codes)) else None
 
 
-def _read_release(data: bytes, name: str, inside: ReleaseFiles | None) -> Release | None:
+def _read_release(data: bytes, name: str, inside: ReleaseFiles | None) -> PublishedRelease | None:
     """None unless the file is as a publisher issues it. One with codes in it is the user's own."""
     data_set = published_data_set(data) or (inside.layout.data_set if inside else None)
     if data_set is None:

@@ -8,9 +8,9 @@ from turnpoint.files.catalog import lookup
 from turnpoint.files.labels import label_from_name
 from turnpoint.sources.disk import workbook_text
 from turnpoint.sources.publishers.data_sets import DATA_SETS, FRED_MD, DataSet
-from turnpoint.sources.publishers.release import Layout
+from turnpoint.sources.publishers.release import ReleaseLayout
 
-LAYOUTS: dict[str, Layout] = {
+LAYOUTS: dict[str, ReleaseLayout] = {
     name: import_module(f"{__package__}.{data_set.module}").LAYOUT
     for name, data_set in DATA_SETS.items()
     if data_set.module

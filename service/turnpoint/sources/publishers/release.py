@@ -30,7 +30,7 @@ class PublishedVintage(Vintage):
 
 
 @dataclass(frozen=True)
-class Release:
+class PublishedRelease:
     """Monthly levels with FRED-MD's codes."""
 
     data_set: DataSet
@@ -75,7 +75,7 @@ class Release:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Layout:
+class ReleaseLayout:
     """How a publisher names its files, and how to recognise and read them."""
 
     data_set: DataSet
@@ -91,7 +91,7 @@ class Layout:
     """Says whose series are named in the start of a file's text."""
     parse: Callable[[bytes], Table | None] = lambda _: None
     """A quicker way to read the file of levels. None leaves it to the general reader."""
-    read: Callable[[Table, DataSet, bytes, bytes | None], Release]
+    read: Callable[[Table, DataSet, bytes, bytes | None], PublishedRelease]
     """Makes a release from the levels, their data set, their file and the file of codes."""
 
 

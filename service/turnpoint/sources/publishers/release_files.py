@@ -6,25 +6,25 @@ import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from turnpoint.sources.disk import Candidate
+from turnpoint.sources.disk import SourceFile
 from turnpoint.sources.publishers.recognition import label_of, release_label
-from turnpoint.sources.publishers.release import Layout
+from turnpoint.sources.publishers.release import ReleaseLayout
 
 
 @dataclass(frozen=True)
 class ReleaseFiles:
-    layout: Layout
-    levels: Candidate
-    codes: Candidate | None  # the publisher's table of codes, if it lies beside the levels
+    layout: ReleaseLayout
+    levels: SourceFile
+    codes: SourceFile | None  # the publisher's table of codes, if it lies beside the levels
     label: str | None  # going by the names of the file and of what holds it
     depth: int  # folders between that name and the file
 
-    def as_one(self) -> Candidate:
+    def as_one(self) -> SourceFile:
         """One file that holds all that is needed to read the release, for the record to keep."""
         if self.codes is None:
             return self.levels
         stem = "_".join(filter(None, (self.layout.data_set.name, self.label)))
-        return Candidate(f"{stem}.zip", self.levels.origin, self._zipped)
+        return SourceFile(f"{stem}.zip", self.levels.origin, self._zipped)
 
     def _zipped(self) -> bytes:
         """Zip the levels and codes with fixed headers, so that the bytes never vary."""
@@ -38,7 +38,9 @@ class ReleaseFiles:
         return buffer.getvalue()
 
 
-def release_files(layout: Layout, levels: Candidate, among: Sequence[Candidate]) -> ReleaseFiles:
+def release_files(
+    layout: ReleaseLayout, levels: SourceFile, among: Sequence[SourceFile]
+) -> ReleaseFiles:
     """A file of levels, with the label and the codes that its place among the others gives it."""
     folders, wanted = _folders(levels), layout.codes_file.casefold()
     codes = next((f for f in among if f.name.casefold() == wanted and _folders(f) == folders), None)
@@ -47,6 +49,6 @@ def release_files(layout: Layout, levels: Candidate, among: Sequence[Candidate])
     return ReleaseFiles(layout, levels, codes, labels[depth], max(depth - 1, 0))
 
 
-def _folders(file: Candidate) -> list[str]:
+def _folders(file: SourceFile) -> list[str]:
     """The folders and zips that hold a file, outermost first."""
     return re.split(r"[/\\!]", file.origin)[:-1]
