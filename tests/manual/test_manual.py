@@ -96,7 +96,8 @@ def test_settings_events_problems_and_modules_are_named_as_in_the_code():
     ("in_readme", "on_its_page"),
     [
         (
-            r"calls (\d of \d) recessions with (\d+) false .*? published (\S+) months .*? is (0\S+)\.",
+            r"calls (\d of \d) recessions with (\d+) false "
+            r".*? published (\S+) months .*? is (0\S+)\.",
             r"\| `composite` \| (\d of \d) \| (\d+) \| (\S+) \| [^|]+\| (\S+) \|",
         ),
         (r"against (\S+) for the Sahm", r"\| Sahm rule (?:\|[^|]+){2}\| (\S+)"),
