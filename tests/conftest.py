@@ -1,13 +1,45 @@
 """Fixtures for what a machine may lack. With TURNPOINT_TEST_REQUIRE=1 a lack fails the test."""
 
+import copy
+import gc
 import os
 from collections import Counter
+from functools import cache, lru_cache
 from pathlib import Path
 
 import pytest
+from sqlalchemy import make_url
 
 from tests.support.needs import unavailable
 from tests.support.postgres import scratch_database
+
+
+def pytest_configure():
+    """Run as the commands do: on one thread, and with few collections."""
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
+    bytes(24 * 2**20)  # as a pool's worker does, so that glibc keeps freed arrays for reuse
+
+
+@cache
+def _remembering(parse):
+    kept = lru_cache(64)(parse)
+    return lambda *arguments: copy.deepcopy(kept(*arguments))
+
+
+@pytest.fixture(autouse=True)
+def _each_file_parsed_once(request, monkeypatch):
+    """Hundreds of tests read the same few vintages. Those of the reader itself parse afresh."""
+    from turnpoint.files.tables import table
+
+    if request.path.parent.name != "sources":
+        for name in ("parse_clean", "parse_any"):
+            monkeypatch.setattr(table, name, _remembering(getattr(table, name)))
 
 
 @pytest.fixture(scope="session")
@@ -29,13 +61,31 @@ def _no_ambient_settings(monkeypatch, tmp_path):
     monkeypatch.setenv("TURNPOINT_DATABASE_URL", f"sqlite:///{tmp_path / 'default.db'}")
 
 
-@pytest.fixture
-def postgres_url():
-    """A new, empty database on the server of TURNPOINT_TEST_POSTGRES."""
+@pytest.fixture(scope="session")
+def postgres_server():
     server = os.environ.get("TURNPOINT_TEST_POSTGRES")
     if not server:
         unavailable("Postgres: set TURNPOINT_TEST_POSTGRES (see docs/development.md)")
-    with scratch_database(server) as url:
+    return server
+
+
+@pytest.fixture(scope="session")
+def postgres_template(postgres_server):
+    """The name of a database with empty tables, which is quicker to copy than to migrate."""
+    from tests.support.world import make_tables
+
+    with scratch_database(postgres_server) as url:
+        make_tables(url)
+        yield make_url(url).database
+
+
+@pytest.fixture
+def postgres_url(request, postgres_server):
+    """A new, empty database. For a ``world`` it has its tables already."""
+    options = ""
+    if "world" in request.fixturenames:
+        options = f"TEMPLATE {request.getfixturevalue('postgres_template')}"
+    with scratch_database(postgres_server, options, durable=False) as url:
         yield url
 
 

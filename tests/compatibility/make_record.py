@@ -4,13 +4,16 @@ import json
 import sys
 from pathlib import Path
 
-from turnpoint.monitoring.backfill import backfill
-
 import turnpoint
 from tests.support.operator import operator_client
 from tests.support.webhooks import subscribe
 from tests.support.world import World, swapped, vintage_text, with_last_growth
 from turnpoint.sources.reader import clean
+
+try:
+    from turnpoint.pipeline.backfill import backfill
+except ImportError:  # the first release
+    from turnpoint.monitoring.backfill import backfill
 
 clean.MIN_BYTES = 10**9  # its loop is slow when it is not compiled
 folder, url, receiver = sys.argv[1:]

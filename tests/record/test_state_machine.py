@@ -147,7 +147,7 @@ class Service(RuleBasedStateMachine):
         folder = Path(self.stack.enter_context(tempfile.TemporaryDirectory()))
         url = f"sqlite:///{folder}/db"
         if server:
-            url = self.stack.enter_context(scratch_database(server))
+            url = self.stack.enter_context(scratch_database(server, durable=False))
         self.world = self.stack.enter_context(World(folder, url))
         self.model, self.published = Model(), {}
         self.world.publish("2019-12", "2020-01")

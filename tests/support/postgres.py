@@ -6,11 +6,13 @@ from sqlalchemy import make_url
 
 
 @contextlib.contextmanager
-def scratch_database(server, options=""):
+def scratch_database(server, options="", durable=True):
     """The URL of a new database on ``server``, dropped afterwards."""
     name = f"turnpoint_test_{uuid.uuid4().hex[:12]}"
     with psycopg.connect(server, autocommit=True) as admin:
         admin.execute(f"CREATE DATABASE {name} {options}")
+        if not durable:
+            admin.execute(f"ALTER DATABASE {name} SET synchronous_commit = off")
     try:
         yield make_url(server).set(database=name).render_as_string(hide_password=False)
     finally:

@@ -4,7 +4,9 @@ The economy peaks in 2020-02 and has its trough in 2020-06, so vintage 2020-04 s
 2020-03, and vintage 2020-08 an expansion in 2020-07.
 """
 
+import tempfile
 from functools import cache
+from pathlib import Path
 
 from turnpoint.answers.current import current
 from turnpoint.answers.database_snapshot import snapshot
@@ -15,6 +17,8 @@ from turnpoint.pipeline.poll import poll, publish_stored
 from turnpoint.runtime.simulated import chronology_file, invented_chronology, vintage_file
 from turnpoint.settings import Settings
 from turnpoint.store import events
+from turnpoint.store.database import Database
+from turnpoint.store.migrate import migrate
 
 CHRONOLOGY = invented_chronology(last_peak="2020-02", months_long=4)
 
@@ -67,12 +71,29 @@ def swapped(text):
     return ",".join([first, *reversed(others)]) + "\n" + rest
 
 
+def make_tables(url):
+    database = Database(url)
+    migrate(database)
+    database.close()
+
+
+@cache
+def _empty_tables():
+    """A SQLite file, which is quicker to copy than to migrate."""
+    with tempfile.TemporaryDirectory() as folder:
+        make_tables(f"sqlite:///{folder}/db")
+        return Path(folder, "db").read_bytes()
+
+
 class World:
     def __init__(self, folder, database_url, monitors="main", **settings):
         self.source = folder / "source"
         self.source.mkdir(parents=True, exist_ok=True)
         (folder / "chronology.csv").write_text(chronology_file(CHRONOLOGY))
         (folder / "monitors.toml").write_text(MONITORS)
+        file = Path(database_url.removeprefix("sqlite:///"))
+        if file.parent.is_dir() and not file.exists():
+            file.write_bytes(_empty_tables())
         self.settings = {
             "database_url": database_url,
             "source": str(self.source),

@@ -53,6 +53,8 @@ def main() -> None:
     # Collecting while the big libraries load, and again at exit, is a fifth of a short command.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    # A stop that cannot wait for a pool leaves its semaphores to a helper process, which says so.
+    sys.warnoptions.append("ignore:resource_tracker")
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         app(prog_name="turnpoint")
