@@ -13,7 +13,7 @@ from turnpoint.monitors.side_inputs import KINDS, SideInputs
 
 _SELF_DATED = (
     " The recession dates are the data's own, and no committee's. The monitor is therefore scored "
-    "against itself, which flatters it further. Where a committee's dates exist, a self-dated "
+    "against itself, so the score is a weak guide. Where a committee's dates exist, a self-dated "
     "monitor agrees with them less well than one that learns from them."
 )
 
