@@ -76,7 +76,7 @@ class Installation:
         Those seen at the committee's site are added. A self-dated monitor's are its newest run's.
         A mistake in its file stops nothing: the last good dates stand in, and health reports it.
         """
-        with self.database.reading() as connection:
+        with self.database.one_revision() as connection:
             if monitor.dates_itself:
                 good = runs.standing(connection, monitor.name, as_of)
                 return as_recorded(runs.inputs(connection, good[-1].id)[1] if good else (), _NONE)
@@ -86,7 +86,7 @@ class Installation:
                 if (kept := chronologies.last_good(connection, monitor)) is None:
                     raise
                 base = kept
-            seen = {} if monitor.has_own_dates else committee_dates.load(connection)
+            seen = {} if monitor.has_own_dates else self.database.kept(committee_dates.load)
         dates = extended(base, seen)
         return dates.known_in(as_of) if as_of else dates
 

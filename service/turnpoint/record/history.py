@@ -78,16 +78,17 @@ class History:
     def calls(self) -> list[Call]:
         """Every call that stands, live or replayed, oldest first."""
         calls = {call.month: call for call in self.standing_calls}
-        for reading, state in self._changes():
+        for reading, state in self._changes:
             calls.setdefault(reading.month, Call(state, reading, handover=reading.basis == "live"))
         return [calls[month] for month in sorted(calls)]
 
     @property
     def phase(self) -> Call | None:
         """The call that began the present state; None if there has never been one."""
-        changes = self._changes()
+        changes = self._changes
         return next(c for c in self.calls if c.month == changes[-1][0].month) if changes else None
 
+    @cached_property
     def _changes(self) -> list[tuple[Reading, State]]:
         before = ["expansion", *self.states]
         each = zip(self.readings, self.states, before, strict=False)
