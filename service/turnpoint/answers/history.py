@@ -18,19 +18,17 @@ def history(
     end: str | None = None,
 ) -> Path:
     if view == "first":
-        items = first_readings(snapshot, start, end).items
-    else:
-        run = snapshot.runs[-1]
-        with database.reading() as connection:
-            path = runs.path(connection, run.id, view)
-            paths = runs.index_paths(connection, run.id)
-        months = span(run.first_month or "", run.last_month or "")
-        items = [
-            Point(month=month, probability=path[at], vintage=run.vintage, **_facts(paths, view, at))
-            for at, month in enumerate(months)
-        ]
-    within = [item for item in items if (start or "") <= item.month <= (end or item.month)]
-    return Path(**snapshot.marks, view=view, items=within)
+        return first_readings(snapshot, start, end)
+    run = snapshot.runs[-1]
+    with database.reading() as connection:
+        path = runs.path(connection, run.id, view)
+        paths = runs.index_paths(connection, run.id)
+    items = [
+        Point(month=month, probability=path[at], vintage=run.vintage, **_facts(paths, view, at))
+        for at, month in enumerate(span(run.first_month or "", run.last_month or ""))
+        if (start or "") <= month <= (end or month)
+    ]
+    return Path(**snapshot.marks, view=view, items=items)
 
 
 def _facts(

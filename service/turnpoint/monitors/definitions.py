@@ -19,12 +19,12 @@ from turnpoint.monitors.monitor import Monitor, built_in, of_recipe
 from turnpoint.monitors.recipes import RECIPES
 from turnpoint.monitors.side_inputs import KINDS, LEADING
 from turnpoint.settings import Settings
+from turnpoint.sources.names import is_table
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,39}$"
 # A built-in monitor of any other name gives way to the user's own, which may be older than it.
 _RESERVED = ("anchored", "paper")
 RECOMMENDED = "recommended"
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 class _Strict(BaseModel):
@@ -122,7 +122,7 @@ def customised(
         monitor = replace(monitor, chronology_file=file, has_own_dates=True, dates_itself=False)
     if gdp is not None:
         path = folder / gdp
-        if (is_file := path.suffix.lower() in _TABLES) and not path.is_file():
+        if (is_file := is_table(path.name)) and not path.is_file():
             raise InputError(f"gdp: there is no file {path}")
         monitor = with_inputs(monitor, {"gdp": path.name if is_file else gdp})
         monitor = replace(monitor, gdp_file=path if is_file else None)

@@ -3,8 +3,9 @@
 A file in FRED-MD's own layout is parsed by ``clean``, and any other by ``forgiving``. That takes
 the cells from ``rows``, turns them if the dates run ``across``, finds the table with ``layout``
 and its series with ``columns`` or ``long_format``, and reads ``periods`` and ``values``. Both give
-a ``Panel``, which ``codes``, ``zeros`` and ``plausibility`` check before ``table`` or ``vintage``
-hands it out. ``stack`` splits a table of many vintages, and ``bounds`` has the limits on size.
+a ``ParsedTable``, which ``codes``, ``zeros`` and ``plausibility`` check before ``table`` or
+``vintage`` hands it out. ``stack`` splits a table of many vintages, and ``bounds`` has the limits
+on size.
 """
 
 from turnpoint.files.tables.dates import parse_day, parse_month
