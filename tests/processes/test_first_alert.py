@@ -37,8 +37,9 @@ def test_real_vintage_2020_04_delivers_one_recession_alert(
     assert (data["monitor"], data["month"], data["vintage"]) == ("anchored", "2020-03", "2020-04")
     assert data["probability"] > 0.8
     assert all(driver["contribution"] > 0 for driver in data["drivers"][:3])
-    (caution,) = (line["message"] for line in server.logs if line["level"] != "info")
-    assert "leap by 25 or more usual changes in the newest months: CLAIMSx" in caution
+    (caution,) = (line for line in server.logs if line["level"] != "info")
+    assert caution["level"] == "warning"
+    assert "leap by 25 or more usual changes in the newest months: CLAIMSx" in caution["message"]
     for private in ("T0KEN", secret, server.api.headers["authorization"].split()[1]):
         assert private not in server.stderr + server.stdout
 

@@ -7,12 +7,12 @@ import pytest
 
 from regimefactor.cycle.months import span
 from tests.support.operator import operator_client
-from tests.support.world import CHRONOLOGY, MONITORS, World
+from tests.support.world import CHRONOLOGY, MONITORS, World, arrive
 from turnpoint.errors import InputError
 from turnpoint.files.tables import read_vintage
 from turnpoint.monitors.monitor import BUILT_IN
 from turnpoint.pipeline.fits import fit_vintage, truncated_readings
-from turnpoint.runtime.simulated import vintage_file, write_vintage
+from turnpoint.runtime.simulated import vintage_file
 
 INDEX = '[monitors.index]\nrecipe = "coincident"\nstart = "2019-10"\n'
 
@@ -26,12 +26,6 @@ def world(tmp_path):
 def define(world, text=INDEX, monitors="index"):
     world.settings["monitors_file"].write_text(MONITORS + text)
     world.restart(monitors=monitors)
-
-
-def arrive(world, *labels):
-    for label in labels:
-        write_vintage(world.source, label, CHRONOLOGY)
-        assert world.poll().problems == []
 
 
 def test_it_calls_alerts_and_gives_its_index_in_every_view(world):

@@ -10,7 +10,7 @@ import pytest
 
 from regimefactor.cycle.months import span
 from tests.support.operator import operator_client
-from tests.support.world import CHRONOLOGY, MONITORS, World
+from tests.support.world import CHRONOLOGY, MONITORS, World, arrive
 from turnpoint.alerts.wording import lines_for
 from turnpoint.economies import ECONOMIES
 from turnpoint.errors import InputError
@@ -18,7 +18,7 @@ from turnpoint.files.tables import read_vintage
 from turnpoint.monitors.definitions import customised, find_monitor, with_inputs
 from turnpoint.monitors.monitor import BUILT_IN, built_in
 from turnpoint.pipeline.fits import fit_vintage, truncated_readings
-from turnpoint.runtime.simulated import vintage_file, write_vintage
+from turnpoint.runtime.simulated import vintage_file
 
 LATE = '[monitors.composite]\nrecipe = "composite"\nstart = "2019-10"\n'
 KINDS = ["shares", "permits", "credit", "spread"]
@@ -34,12 +34,6 @@ def world(tmp_path):
 def define(world, text=LATE, monitors="main,composite"):
     world.settings["monitors_file"].write_text(MONITORS + text)
     world.restart(monitors=monitors)
-
-
-def arrive(world, *labels):
-    for label in labels:
-        write_vintage(world.source, label, CHRONOLOGY)
-        assert world.poll().problems == []
 
 
 def simulated(label="2020-04"):

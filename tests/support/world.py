@@ -14,7 +14,12 @@ from turnpoint.installation import Installation
 from turnpoint.pipeline import requests
 from turnpoint.pipeline.events import Announcer
 from turnpoint.pipeline.poll import poll, publish_stored
-from turnpoint.runtime.simulated import chronology_file, invented_chronology, vintage_file
+from turnpoint.runtime.simulated import (
+    chronology_file,
+    invented_chronology,
+    vintage_file,
+    write_vintage,
+)
 from turnpoint.settings import Settings
 from turnpoint.store import events
 from turnpoint.store.database import Database
@@ -69,6 +74,13 @@ def swapped(text):
     names, rest = text.split("\n", 1)
     first, *others = names.split(",")
     return ",".join([first, *reversed(others)]) + "\n" + rest
+
+
+def arrive(world, *labels):
+    """Publish vintages that have the leading series, with a good poll after each."""
+    for label in labels:
+        write_vintage(world.source, label, CHRONOLOGY)
+        assert world.poll().problems == []
 
 
 def make_tables(url):
