@@ -122,6 +122,18 @@ def test_quick_commands_import_nothing_heavy(world, monkeypatch, command, heavy)
     assert ("typer" in imported, imported & heavy) == (True, set())
 
 
+def test_a_first_start_of_the_server_loads_nothing_that_migrates_sends_or_fits():
+    code = """import sys
+from turnpoint.api.app import create_app
+from turnpoint.cli.options import connect
+from turnpoint.runtime import serving
+create_app(connect())
+print(*sys.modules)"""
+    imported = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    unused = {"alembic", "httpx", "smtplib", "rich", "prometheus_client", "numpy"}
+    assert ("fastapi" in imported, imported & unused) == (True, set())
+
+
 @pytest.mark.parametrize("name", ["=1+1", "+1", "-A", "@SUM(A1)", " =1", "\t=1", "\r=1"])
 def test_text_stays_text_in_a_spreadsheet(name):
     _, (text, number) = csv.reader(io.StringIO(to_csv(["a", "b"], [[name, -1.5]])))

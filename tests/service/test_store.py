@@ -7,14 +7,14 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import text
+from sqlalchemy import inspect, select, text
 
 from turnpoint.errors import InputError
 from turnpoint.record.arrival import Arrival
 from turnpoint.store import arrivals
 from turnpoint.store.database import Database
 from turnpoint.store.locks import is_free, lock
-from turnpoint.store.migrate import migrate, scripts
+from turnpoint.store.migrate import altering, migrate, scripts, upgrade
 from turnpoint.store.tables import metadata
 
 
@@ -39,6 +39,31 @@ def test_migrations_and_tables_agree(database):
         assert (
             compare_metadata(MigrationContext.configure(connection, opts=options), metadata) == []
         )
+
+
+def test_a_new_sqlite_file_is_what_the_migrations_would_make(tmp_path):
+    def described(database):
+        with database.reading() as connection:
+            counted = text("SELECT name FROM sqlite_master WHERE sql LIKE '%AUTOINCREMENT%'")
+            indexes = text("SELECT sql FROM sqlite_master WHERE type = 'index' AND sql NOT NULL")
+            version = text("SELECT version_num FROM alembic_version")
+            queries = (counted, indexes, version, *map(select, metadata.sorted_tables))
+            found = [sorted(connection.execute(query)) for query in queries]
+            seen = inspect(connection)
+            for name in metadata.tables:
+                found.append([*map(repr, seen.get_columns(name)), seen.get_pk_constraint(name)])
+                keys = (*seen.get_foreign_keys(name), *seen.get_unique_constraints(name))
+                found.append(sorted(map(repr, keys)))
+        return found
+
+    with (
+        contextlib.closing(Database(f"sqlite:///{tmp_path}/new.db")) as new,
+        contextlib.closing(Database(f"sqlite:///{tmp_path}/migrated.db")) as migrated,
+    ):
+        migrate(new)
+        with altering(migrated) as connection:
+            upgrade(connection)
+        assert described(new) == described(migrated)
 
 
 def test_migration_files_are_named_by_their_revisions():

@@ -1,4 +1,7 @@
-"""Managing subscriptions, for the API and the commands alike. No listing shows a credential."""
+"""Managing subscriptions, for the API and the commands alike. No listing shows a credential.
+
+The modules that send are imported where they are used, since most servers never need them.
+"""
 
 import secrets
 from datetime import datetime, timedelta
@@ -7,7 +10,6 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from turnpoint import clock
-from turnpoint.alerts import dispatcher, guard, letters, mail_checks, signing
 from turnpoint.answers.base import Answer
 from turnpoint.errors import InputError
 from turnpoint.installation import Installation
@@ -91,6 +93,8 @@ class Deliveries(Answer):
 
 def add(installation: Installation, new: NewWebhook) -> WebhookWithSecret:
     """Only events from now on are sent to it, unless it asks to catch up."""
+    from turnpoint.alerts import guard, letters, signing
+
     url, kind = new.url, new.kind
     if letters.is_mailto(url) and kind in ("standard", "email"):
         url, kind = f"mailto:{letters.recipient(url)}", "email"
@@ -134,6 +138,8 @@ def remove(installation: Installation, webhook_id: int) -> None:
 
 def send_test(installation: Installation, webhook_id: int) -> Trial:
     """Sent at once and not retried. Its arrival enables the endpoint and queues missed calls."""
+    from turnpoint.alerts import dispatcher, mail_checks
+
     with installation.database.reading() as connection:
         subscription = subscriptions.get(connection, webhook_id)
     data = {"message": "This is a test from Turnpoint.", "simulated": installation.simulated}
@@ -150,6 +156,8 @@ def send_test(installation: Installation, webhook_id: int) -> Trial:
 
 def rotate(installation: Installation, webhook_id: int) -> WebhookWithSecret:
     """For a day, messages are signed with both the old secret and the new."""
+    from turnpoint.alerts import signing
+
     with installation.database.recording() as connection:
         subscription = subscriptions.change(
             connection,
@@ -176,6 +184,8 @@ def redeliver(installation: Installation, webhook_id: int, delivery_id: int) -> 
 
 
 def _shown(subscription: Subscription) -> Webhook:
+    from turnpoint.alerts import guard
+
     shown = subscription.url if subscription.kind == "email" else guard.redact(subscription.url)
     return Webhook(**vars(subscription), destination=shown)
 

@@ -4,7 +4,6 @@ import contextlib
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from prometheus_client import CollectorRegistry, Gauge, generate_latest
 from sqlalchemy.exc import SQLAlchemyError
 
 from regimefactor.cycle.months import shift
@@ -60,6 +59,8 @@ def exposition_unanswered(reason: str) -> bytes:
 
 
 def _written(samples: list[_Sample], found: Verdict) -> bytes:
+    from prometheus_client import CollectorRegistry, Gauge, generate_latest  # few servers need it
+
     samples.append(("healthy", {}, found.ok))
     samples += [("health_problem", {"code": problem.code}, 1) for problem in found.problems]
     registry, gauges = CollectorRegistry(), {}

@@ -4,9 +4,10 @@ import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from sqlalchemy import Connection, inspect, text
+from sqlalchemy import Connection, insert, inspect, text
 
 from turnpoint.errors import InputError
+from turnpoint.store import tables
 from turnpoint.store.database import Database, allow
 from turnpoint.store.locks import lock
 
@@ -28,8 +29,20 @@ def migrate(database: Database) -> None:
         if version_of(database, connection) == versions()[-1]:
             return
     with altering(database) as connection:
-        version_of(database, connection)  # a later release may have had the lock before
-        upgrade(connection)
+        # Another process, even of a later release, may have had the lock before.
+        if version_of(database, connection) is None and database.file:
+            _create(connection)
+        else:
+            upgrade(connection)
+
+
+def _create(connection: Connection) -> None:
+    """Make in a new SQLite file what the migrations would, and spare a first start Alembic."""
+    tables.metadata.create_all(connection, checkfirst=False)
+    connection.execute(insert(tables.revision).values(id=1, number=0))
+    connection.execute(insert(tables.facts).values(name="economy", value="us"))
+    connection.exec_driver_sql("CREATE TABLE alembic_version (version_num VARCHAR(32) PRIMARY KEY)")
+    connection.exec_driver_sql("INSERT INTO alembic_version VALUES (?)", (versions()[-1],))
 
 
 def version_of(database: Database, connection: Connection) -> str | None:
