@@ -4,8 +4,8 @@ The filter carries logarithms beside probabilities. Sums use the probabilities u
 too small to trust, and the logarithms from there, so no state is lost to underflow and no
 probability is floored, even when the transition matrix has zeros.
 
-An array's ``ndim`` is known to the compiler. One loop therefore serves constant and varying
-transitions, and the choice between them costs nothing as it runs.
+The loops take a stack of transition matrices: one for each period, or a single one for all. They
+are then compiled once, and a first start waits for that.
 """
 
 import math
@@ -17,7 +17,8 @@ from numpy.typing import ArrayLike
 from regimefactor.arrays import Floats, compiled
 from regimefactor.markov.chain import checked_inputs
 
-_TINY = 1e-280
+_TINY = 1e-100
+"""A prediction above this is far above all that underflow can have taken from its terms."""
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,18 @@ def smooth_states(start: ArrayLike, transition: ArrayLike, log_density: ArrayLik
     smoothed, counts = np.zeros(table.shape), np.zeros(matrix.shape[-2:])
     smoothed[-1] = forward.filtered[-1]
     logs = forward.log_filtered, forward.log_predicted
-    _backward(matrix, forward.filtered, *logs, smoothed, counts)
+    _backward(_stacked(matrix), forward.filtered, *logs, smoothed, counts)
     return Smoothed(forward.filtered, forward.loglikelihood, *logs, smoothed, counts)
+
+
+def _stacked(transition: Floats) -> Floats:
+    return transition if transition.ndim == 3 else transition[None]
 
 
 def _filter(start: Floats, transition: Floats, log_density: Floats) -> Filtered:
     filtered, log_filtered, log_predicted = (np.empty(log_density.shape) for _ in range(3))
     loglikelihood, impossible = _forward(
-        start, transition, log_density, filtered, log_filtered, log_predicted
+        start, _stacked(transition), log_density, filtered, log_filtered, log_predicted
     )
     if impossible >= 0:
         raise ValueError(f"period {impossible} has zero density in every state the chain can reach")
@@ -75,20 +80,9 @@ def _filter(start: Floats, transition: Floats, log_density: Floats) -> Filtered:
 
 
 @compiled
-def _log_sum_into(state: int, log_previous: Floats, transition: Floats) -> float:
-    """log sum_i exp(log_previous[i]) * transition[i, state]."""
-    total = -math.inf
-    for i in range(len(log_previous)):
-        term = log_previous[i] + math.log(transition[i, state])
-        if term > -math.inf:
-            total = max(total, term) + math.log1p(math.exp(-abs(total - term)))
-    return total
-
-
-@compiled
 def _forward(
     start: Floats,
-    transition: Floats,
+    transitions: Floats,
     log_density: Floats,
     filtered: Floats,
     log_filtered: Floats,
@@ -98,38 +92,40 @@ def _forward(
     periods, states = log_density.shape
     loglikelihood = 0.0
     for t in range(periods):
-        matrix = transition if transition.ndim == 2 else transition[t]
-        top = -math.inf
+        move, top = t if transitions.shape[0] > 1 else 0, -math.inf
+        # Until it is scaled, a state's weight is filtered * exp(log_filtered).
         for j in range(states):
-            predicted = start[j]
-            if t > 0:
-                predicted = 0.0
-                for i in range(states):
-                    predicted += filtered[t - 1, i] * matrix[i, j]
-            if t == 0 or predicted > _TINY:
-                log_predicted[t, j] = math.log(predicted)
+            predicted = 0.0
+            for i in range(states if t else 0):
+                predicted += filtered[t - 1, i] * transitions[move, i, j]
+            if predicted > _TINY:
+                log_predicted[t, j], exponent = math.log(predicted), log_density[t, j]
             else:
-                log_predicted[t, j] = _log_sum_into(j, log_filtered[t - 1], matrix)
-            log_filtered[t, j] = log_predicted[t, j] + log_density[t, j]
-            top = max(top, log_filtered[t, j])
+                log_sum = -math.inf if t else math.log(start[j])
+                for i in range(states if t else 0):
+                    term = log_filtered[t - 1, i] + math.log(transitions[move, i, j])
+                    log_sum = np.logaddexp(log_sum, term)
+                log_predicted[t, j], exponent, predicted = log_sum, log_sum + log_density[t, j], 1.0
+            filtered[t, j], log_filtered[t, j] = predicted, exponent
+            top = exponent if exponent > top else top
         if top == -math.inf:
             return top, t
         total = 0.0
         for j in range(states):
-            log_filtered[t, j] -= top
-            filtered[t, j] = 1.0 if log_filtered[t, j] == 0.0 else math.exp(log_filtered[t, j])
+            if log_filtered[t, j] < top:
+                filtered[t, j] *= math.exp(log_filtered[t, j] - top)
             total += filtered[t, j]
         log_total = math.log(total)
         for j in range(states):
             filtered[t, j] /= total
-            log_filtered[t, j] -= log_total
+            log_filtered[t, j] = log_density[t, j] - top + log_predicted[t, j] - log_total
         loglikelihood += top + log_total
     return loglikelihood, -1
 
 
 @compiled
 def _backward(
-    transition: Floats,
+    transitions: Floats,
     filtered: Floats,
     log_filtered: Floats,
     log_predicted: Floats,
@@ -139,20 +135,19 @@ def _backward(
     """Fill ``smoothed`` backwards from its last row, and add up ``counts``."""
     periods, states = filtered.shape
     for t in range(periods - 2, -1, -1):
-        matrix = transition if transition.ndim == 2 else transition[t + 1]
-        total = 0.0
+        move, total = t + 1 if transitions.shape[0] > 1 else 0, 0.0
         for j in range(states):
             if smoothed[t + 1, j] == 0.0:
                 continue
             predicted = 0.0
             for i in range(states):
-                predicted += filtered[t, i] * matrix[i, j]
+                predicted += filtered[t, i] * transitions[move, i, j]
             for i in range(states):
                 # P(state_t = i | state_{t+1} = j, x_1..x_t), which never exceeds one.
                 if predicted > _TINY:
-                    before = filtered[t, i] * matrix[i, j] / predicted
+                    before = filtered[t, i] * transitions[move, i, j] / predicted
                 else:
-                    log_joint = log_filtered[t, i] + math.log(matrix[i, j])
+                    log_joint = log_filtered[t, i] + math.log(transitions[move, i, j])
                     before = math.exp(log_joint - log_predicted[t + 1, j])
                 pair = before * smoothed[t + 1, j]
                 smoothed[t, i] += pair

@@ -89,7 +89,7 @@ def _rows(own: pd.Index, periods: pd.Index, window: int, name: str) -> Ints:
 def period_numbers(index: pd.Index) -> Ints | None:
     """Dates as a count of months from January 1970, and whole numbers as they are."""
     if isinstance(index, pd.PeriodIndex) and index.freqstr == "M":
-        return np.asarray(index.array.view(np.int64))
+        return index.asi8
     if isinstance(index, pd.PeriodIndex) and index.freqstr.startswith("Q"):
         return period_numbers(index.asfreq("M", "END"))
     if isinstance(index, pd.DatetimeIndex):
