@@ -2,11 +2,11 @@
 
 import warnings
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from regimefactor.cycle.chronology import Chronology
-from regimefactor.cycle.dating import DatedCycle
 from regimefactor.cycle.months import between, shift
 from regimefactor.cycle.rule import phase_start
 from regimefactor.errors import EstimationError, PanelError
@@ -20,6 +20,9 @@ from turnpoint.monitors.monitor import Monitor
 from turnpoint.monitors.recipes import RECIPES
 from turnpoint.monitors.recipes.fit import Fit
 from turnpoint.monitors.window import Panel, Window
+
+if TYPE_CHECKING:
+    from regimefactor.cycle.dating import DatedCycle
 
 
 def fit_whole(
@@ -106,9 +109,9 @@ def known_dates(monitor: Monitor, chronology: Chronology, month: str) -> Chronol
     return chronology if monitor.balanced else chronology.known_in(month)
 
 
-def own_dates(window: Window) -> DatedCycle:
+def own_dates(window: Window) -> "DatedCycle":
     """The turning points that the window's data show by themselves."""
-    # It loads SciPy, which an idle worker does without.
+    # It loads SciPy and Numba, which an idle worker does without.
     from regimefactor.models.composite import CompositeIndexModel
 
     with warnings.catch_warnings(action="ignore", category=TrendWarning):

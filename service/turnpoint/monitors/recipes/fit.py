@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from regimefactor.arrays import Floats
 from regimefactor.errors import EstimationError
 from regimefactor.models.gaussian import FactorGaussian
-from regimefactor.models.result import SwitchingResult
 from turnpoint.monitors.estimate import IndexFacts, IndexPaths, Terms
+
+if TYPE_CHECKING:
+    from regimefactor.models.result import SwitchingResult
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +44,7 @@ def labels_of(states: Sequence[int | None]) -> Floats:
 
 
 def gaussian_fit(
-    result: SwitchingResult,
+    result: "SwitchingResult",
     regimes: list[FactorGaussian],
     *,
     prepared: Callable[[], Floats],
