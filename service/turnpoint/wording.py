@@ -2,6 +2,7 @@
 
 import calendar
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 _Style = Literal["words", "signs", "decimal"]
@@ -21,6 +22,7 @@ def probability(value: float, style: _Style = "words") -> str:
     return f"{below if value < shown else above if value > shown else ''}{shown:{form}}"
 
 
+@lru_cache(maxsize=4096)
 def month_name(month: str, *, short: bool = False, space: str = " ") -> str:
     names = calendar.month_abbr if short else calendar.month_name
     return f"{names[int(month[5:7])]}{space}{month[:4]}"

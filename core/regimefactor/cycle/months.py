@@ -20,8 +20,7 @@ def month_of(day: date) -> str:
 
 
 def shift(month: str, by: int) -> str:
-    year, rest = divmod(_count(month) + by, 12)
-    return f"{year:04d}-{rest + 1:02d}"
+    return _month(_count(month) + by)
 
 
 def between(earlier: str, later: str) -> int:
@@ -31,9 +30,14 @@ def between(earlier: str, later: str) -> int:
 
 def span(first: str, last: str) -> list[str]:
     """Every month from ``first`` through ``last``."""
-    return [shift(first, step) for step in range(between(first, last) + 1)]
+    return list(map(_month, range(_count(first), _count(last) + 1)))
 
 
 @lru_cache(maxsize=4096)
 def _count(month: str) -> int:
     return int(month[:4]) * 12 + int(month[5:7]) - 1
+
+
+@lru_cache(maxsize=4096)
+def _month(count: int) -> str:
+    return f"{count // 12:04d}-{count % 12 + 1:02d}"

@@ -8,8 +8,7 @@ from turnpoint.store.database import Database
 
 def stored_early(database: Database, snapshot: Snapshot) -> Early | None:
     """None unless one has been made on the snapshot's newest vintage, and so knows more than it."""
-    with database.reading() as connection:
-        months = early.latest(connection, snapshot.monitor.name, snapshot.runs[-1].vintage_id)
+    months = database.kept(early.latest, snapshot.monitor.name, snapshot.runs[-1].vintage_id)
     return newest_early(snapshot, months) if months else None
 
 

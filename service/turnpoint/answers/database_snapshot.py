@@ -8,7 +8,6 @@ from turnpoint.installation import Installation
 from turnpoint.monitors.decisions import changes
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.pipeline.progress import WAYS_ON
-from turnpoint.record.run import RunEntry
 from turnpoint.record.snapshot import Snapshot
 from turnpoint.store import arrivals, histories, jobs, runs
 
@@ -28,7 +27,8 @@ def snapshot(
                 f"{good[0].vintage}, and a backfill takes in older ones"
             )
         seen = tuple(run for run in good if run.vintage <= (as_of or run.vintage))
-        warnings, decided = database.kept(_warnings, seen[-1]), {}
+        doubt, decided = database.kept(arrivals.get, seen[-1].vintage_id).doubt, {}
+        warnings = (*([doubt] if doubt else []), *database.kept(runs.warnings, seen[-1].id))
         if monitor.prepares:
             decided = database.kept(runs.decisions, seen[-1].id)
             for run in seen[-2:-1]:
@@ -39,11 +39,6 @@ def snapshot(
     return Snapshot(
         monitor, history, chronology, vintage, today, seen, simulated, warnings, decided
     )
-
-
-def _warnings(connection: Connection, run: RunEntry) -> tuple[str, ...]:
-    doubt = arrivals.get(connection, run.vintage_id).doubt
-    return (*([doubt] if doubt else []), *runs.warnings(connection, run.id))
 
 
 def _not_ready(connection: Connection, monitor: Monitor) -> NotReadyError:

@@ -7,6 +7,7 @@ lines to any width while text and markers keep their size.
 import calendar
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from regimefactor.cycle.months import between, shift, span
 from regimefactor.cycle.rule import Thresholds
@@ -61,7 +62,7 @@ class Chart:
         return self.outlook[-1].month if self.outlook else self.last
 
     def x(self, month: str) -> float:
-        return self._across(between(self.first, month) + 0.5)
+        return self._middles[month]
 
     @staticmethod
     def y(probability: float) -> float:
@@ -94,7 +95,7 @@ class Chart:
         return self._stretch(None, [self.points[-1], *self.outlook]).line
 
     def ticks(self) -> Iterator[Tick]:
-        months = span(self.first, self.end)
+        months = self._middles
         fitting = (step for step in _TICK_MONTHS if len(months) <= _MOST_TICKS * step)
         step = next(fitting, _TICK_MONTHS[-1])
         for month in months:
@@ -112,8 +113,13 @@ class Chart:
                 levels[level] = rank < 2
         return levels
 
+    @cached_property
+    def _middles(self) -> dict[str, float]:
+        months = span(self.first, self.end)
+        return {month: round(100 * (at + 0.5) / len(months), 3) for at, month in enumerate(months)}
+
     def _across(self, cells: float) -> float:
-        return round(100 * cells / (between(self.first, self.end) + 1), 3)
+        return round(100 * cells / len(self._middles), 3)
 
     def _stretch(self, basis: Basis | None, points: Sequence[Point | OutlookMonth]) -> Stretch:
         corners = [f"{self.x(point.month):g},{self.y(point.probability):g}" for point in points]

@@ -39,8 +39,6 @@ class Content:
     calls: list[TurningPoint]
     call_rows: list[CallRow]
     recessions: tuple[Recession, ...]
-    dated_months: set[str]
-    """The chart's months that the chronology puts in a recession."""
     drivers: Drivers | None
     """None for a truncated reading."""
     card: Scorecard
@@ -60,7 +58,7 @@ def gather(installation: Installation, choices: Choices) -> Content:
     now, card, called = current(record), scorecard(record), turning_points(record)
     start = choices.first_month(card.overall.first_month, now.month)
     path = history(database, record, choices.view, start)
-    monitor, dates = record.monitor, record.shaded.recessions
+    monitor = record.monitor
     try:
         moved = drivers(database, record)
     except NotFoundError:
@@ -81,8 +79,7 @@ def gather(installation: Installation, choices: Choices) -> Content:
         index=IndexChart.under(chart, with_index),
         calls=called.items,
         call_rows=rows(called, card, record.chronology.recessions),
-        recessions=dates,
-        dated_months={p.month for p in path.items if any(r.holds(p.month) for r in dates)},
+        recessions=record.shaded.recessions,
         drivers=moved,
         card=card,
         description=monitor.description,

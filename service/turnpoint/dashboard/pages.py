@@ -1,6 +1,6 @@
 """The dashboard as HTML, and the page that stands in for it when there is no answer."""
 
-from functools import cache
+from functools import cache, partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -10,6 +10,7 @@ from turnpoint.dashboard import wording
 from turnpoint.dashboard.assets import asset_link
 from turnpoint.dashboard.choices import RANGES, VIEWS, Choices
 from turnpoint.dashboard.content import gather
+from turnpoint.dashboard.values import value_rows
 from turnpoint.installation import Installation
 from turnpoint.monitors.definitions import RECOMMENDED
 from turnpoint.monitors.side_inputs import KINDS, leading_in_words
@@ -25,7 +26,8 @@ _FILTERS = (
 def dashboard(installation: Installation, choices: Choices) -> str:
     with installation.database.one_revision():
         content = gather(installation, choices)
-    return _render("dashboard.html", installation, choices, content.now.monitor, **vars(content))
+    facts = vars(content) | {"value_rows": partial(value_rows, content, choices)}
+    return _render("dashboard.html", installation, choices, content.now.monitor, **facts)
 
 
 def no_answer(
@@ -83,6 +85,7 @@ def _templates() -> Environment:
     environment.globals |= {
         "asset": asset_link,
         "version": __version__,
+        "BASES": wording.BASES,
         "KINDS": KINDS,
         "VIEWS": VIEWS,
         "RANGES": RANGES,

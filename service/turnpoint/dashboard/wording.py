@@ -8,6 +8,7 @@ from functools import partial
 from turnpoint.wording import joined, month_name, probability
 
 NOTHING = "\N{EN DASH}"
+BASES = {"truncated": "Truncated", "vintage": "Replayed", "live": "Live"}
 _MINUS = "\N{MINUS SIGN}"
 _SPACE = "\N{NO-BREAK SPACE}"
 
