@@ -78,7 +78,8 @@ class Installation:
         """
         with self.database.one_revision() as connection:
             if monitor.dates_itself:
-                good = runs.standing(connection, monitor.name, as_of)
+                standing = self.database.kept(runs.standing, monitor.name)
+                good = [run for run in standing if run.vintage <= (as_of or run.vintage)]
                 return as_recorded(runs.inputs(connection, good[-1].id)[1] if good else (), _NONE)
             try:
                 base, _ = chronologies.checked_dates(connection, monitor)

@@ -115,8 +115,8 @@ def test_failures_and_other_paths_are_never_kept(served):
     asyncio.run(story())
 
 
-def test_varied_addresses_cannot_fill_the_memory_or_push_out_a_plain_one(served, monkeypatch):
-    monkeypatch.setattr(cache, "_MOST_BYTES", 128 * 1024)
+def test_varied_addresses_cannot_fill_the_memory_or_push_out_a_plain_one(served):
+    served.number = "1" * 2**15  # so that 128 replies would fill the memory
 
     async def story():
         plain = ("/", "/?monitor=main")

@@ -1,12 +1,13 @@
 """Public answers, made once for all who ask together, and kept while their inputs are unchanged."""
 
 import time
-from collections import Counter, OrderedDict, defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from cachetools import TTLCache
 from sqlalchemy.exc import SQLAlchemyError
 from starlette.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Receive, Scope, Send
@@ -35,34 +36,9 @@ class _Inputs(NamedTuple):
     chronology_files: tuple[tuple[int, bytes] | None, ...]
 
 
-class _KeptReplies:
-    """When they outgrow their memory, the one that was used longest ago is dropped."""
-
-    def __init__(self) -> None:
-        self._entries: OrderedDict[_Address, tuple[Reply, _Inputs, float]] = OrderedDict()
-        self._bytes = 0
-
-    def get(self, address: _Address, inputs: _Inputs | None) -> Reply | None:
-        if address not in self._entries:
-            return None
-        self._entries.move_to_end(address)
-        reply, made_from, expiry = self._entries[address]
-        return reply if made_from == inputs and time.monotonic() < expiry else None
-
-    def put(self, address: _Address, inputs: _Inputs, reply: Reply) -> None:
-        if address in self._entries:
-            self._drop(address)
-        self._entries[address] = reply, inputs, time.monotonic() + _KEEP_SECONDS
-        self._bytes += self._size(address)
-        while self._bytes > _MOST_BYTES:
-            self._drop(next(iter(self._entries)))
-
-    def _drop(self, address: _Address) -> None:
-        self._bytes -= self._size(address)
-        del self._entries[address]
-
-    def _size(self, address: _Address) -> int:
-        return _ENTRY_BYTES + len(address[1]) + len(self._entries[address][0].body)
+def _memory() -> TTLCache[tuple[_Address, _Inputs | None], tuple[Reply, int]]:
+    """Replies with their sizes. When it is full, the one that was used longest ago is dropped."""
+    return TTLCache(_MOST_BYTES, _KEEP_SECONDS, time.monotonic, lambda kept: kept[1])
 
 
 class AnswerCache:
@@ -89,7 +65,7 @@ class AnswerCache:
         names = [*installation.monitors, RECOMMENDED]
         self._plain_queries = {b"", *(f"monitor={name}".encode() for name in names)}
         self._queues: defaultdict[_Address | None, WorkQueue[Reply]] = defaultdict(WorkQueue)
-        self._plain, self._varied = _KeptReplies(), _KeptReplies()
+        self._plain, self._varied = _memory(), _memory()
         self._waiting: Counter[str] = Counter()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -108,20 +84,20 @@ class AnswerCache:
         is_plain = path == route and query in self._plain_queries
         replies = self._plain if is_plain else self._varied
         inputs = await self._checks.run(None, self._read_inputs)
+        key, queue = (address, inputs), self._queues[address if is_plain else None]
 
         async def make() -> Reply:
-            if reply := replies.get(address, inputs):  # made while this request waited
-                return reply
+            if kept := replies.get(key):  # made while this request waited
+                return kept[0]
             reply = await Reply.of(self._app, dict(scope))
             if reply.status == 200:
-                reply = reply.tagged()
-                if inputs and path in self._kept:
-                    replies.put(address, inputs, reply)
+                reply, size = reply.tagged(), _ENTRY_BYTES + len(query) + len(reply.body)
+                if inputs and path in self._kept and size <= _MOST_BYTES:
+                    replies[key] = reply, size
             return reply
 
-        if reply := replies.get(address, inputs):
-            return reply
-        queue, key = self._queues[address if is_plain else None], (address, inputs)
+        if kept := replies.get(key):
+            return kept[0]
         if is_plain or key in queue.waiting:
             return await queue.run(key, make)
         if self._waiting[route] > _MOST_WAITING:
