@@ -6,6 +6,7 @@ import inspect
 import json
 import pkgutil
 import tempfile
+import typing
 
 import typer.main
 
@@ -62,8 +63,9 @@ def library():
 
 
 def choices(kind):
+    words = typing.get_args(kind) if typing.get_origin(kind) is typing.Literal else ()
     is_listed = inspect.isclass(kind) and issubclass(kind, enum.Enum)
-    return {each.value: True for each in kind} if is_listed else {}
+    return {each.value: True for each in kind} if is_listed else dict.fromkeys(words, True)
 
 
 def commands(command, path):

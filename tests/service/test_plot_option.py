@@ -98,12 +98,12 @@ def test_an_early_backtest_says_so_and_makes_no_call(plotted, vintages):
 def test_a_month_without_a_reading_is_a_gap(snapshot, vintages):
     first, _, *rest = snapshot.history.readings
     holed = replace(snapshot, history=History([first, *rest]))
-    (ax,) = draw_backtest(holed, monitor_credits(holed, str(vintages))).axes
+    (ax,) = draw_backtest(holed, str(vintages)).axes
     assert pd.isna(drawn(ax, "truncated")[0].get_ydata()[:3]).tolist() == [False, True, False]
 
 
 def test_credit_goes_to_the_economys_own_publisher_and_committee(snapshot, vintages, tmp_path):
-    said = words(draw_backtest(snapshot, monitor_credits(snapshot, str(vintages))))
+    said = words(draw_backtest(snapshot, str(vintages)))
     assert all(name in said for name in ("United States", "Recessions (NBER)", "Data: FRED-MD"))
 
     (tmp_path / "2020-04.csv").write_bytes(panel_csv("2020-04"))

@@ -11,6 +11,7 @@ import typer
 
 from turnpoint import __version__
 from turnpoint.cli import backups, own_data, replay, research, service, serving, vintages, webhooks
+from turnpoint.cli.output import note
 from turnpoint.errors import TurnpointError
 
 app = typer.Typer(
@@ -62,7 +63,6 @@ def main() -> None:
         from sqlalchemy.exc import SQLAlchemyError
 
         from regimefactor.errors import EstimationError, PanelError
-        from turnpoint.cli.output import note
         from turnpoint.store.database import explain
 
         if isinstance(error, SQLAlchemyError):

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from turnpoint.cli.options import start
+from turnpoint.cli.output import note, warn
+from turnpoint.wording import counted
 
 if TYPE_CHECKING:
     from turnpoint.store.backup_file import Contents
@@ -17,7 +19,6 @@ commands = typer.Typer()
 @commands.command()
 def backup(file: Annotated[Path, typer.Argument(help="A file that does not exist yet.")]) -> None:
     """Copy the whole database to a file, and verify it. Safe while the service runs."""
-    from turnpoint.cli.output import note
     from turnpoint.store.backup import back_up
     from turnpoint.store.database import Database
 
@@ -25,13 +26,12 @@ def backup(file: Annotated[Path, typer.Argument(help="A file that does not exist
         contents = back_up(database, file)
     note(f"Backed up {database.shown} to {file}, and verified it: {_summary(contents)}.")
     if not contents.rows["vintages"]:
-        note("warning: it holds no vintage. Is TURNPOINT_DATABASE_URL set as for the service?")
+        warn("it holds no vintage. Is TURNPOINT_DATABASE_URL set as for the service?")
 
 
 @commands.command()
 def restore(file: Annotated[Path, typer.Argument(help="A file that `backup` wrote.")]) -> None:
     """Fill an empty database, SQLite or Postgres, from a backup of either."""
-    from turnpoint.cli.output import note
     from turnpoint.store import restore as restoring
     from turnpoint.store.database import Database
 
@@ -44,7 +44,6 @@ def restore(file: Annotated[Path, typer.Argument(help="A file that `backup` wrot
 
 
 def _summary(contents: "Contents") -> str:
-    from turnpoint.wording import counted
 
     nouns = ("vintage", "run", "reading", "event", "subscription")
     return ", ".join(counted(contents.rows[f"{noun}s"], noun) for noun in nouns)

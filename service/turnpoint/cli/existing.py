@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from turnpoint.cli.options import start
+from turnpoint.cli.output import warn
 
 if TYPE_CHECKING:
     from turnpoint.installation import Installation
@@ -37,15 +38,14 @@ def absence(url: str) -> str | None:
 
 
 @contextlib.contextmanager
-def connect_existing(**overrides: object) -> Iterator["Installation"]:
+def connect_existing(economy: str | None = None) -> Iterator["Installation"]:
     """Where there is no database, warn, and answer from an empty one that is then thrown away."""
-    from turnpoint.cli.output import note
     from turnpoint.installation import Installation
 
-    settings = start(service=False, **overrides)
+    settings = start(economy=economy)
     with contextlib.ExitStack() as stack:
         if why := absence(settings.database_url):
-            note(f"warning: {why} {SET_UP}")
+            warn(f"{why} {SET_UP}")
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="turnpoint-"))
             settings = settings.model_copy(update={"database_url": f"sqlite:///{folder}/empty.db"})
         yield stack.enter_context(Installation.open(settings))

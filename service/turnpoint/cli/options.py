@@ -1,9 +1,8 @@
 """Options that several commands share, and the set-up that they all begin with."""
 
 import logging
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -14,15 +13,8 @@ if TYPE_CHECKING:
     from turnpoint.settings import Settings
 
 
-class Format(StrEnum):
-    table = "table"
-    json = "json"
-    csv = "csv"
-
-
-class Transform(StrEnum):
-    codes = "codes"
-    auto = "auto"
+Format = Literal["table", "json", "csv"]
+Transform = Literal["codes", "auto"]
 
 
 def month_check(text: str | None) -> str | None:
@@ -36,13 +28,6 @@ PlotOption = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Also draw a picture, in a .png, .svg or .pdf file."),
 ]
-
-
-def check_plot(plot: Path | None, *inputs: Path | None) -> None:
-    if plot is not None:
-        from turnpoint.pictures.files import check_target
-
-        check_target(plot, *inputs)
 
 
 def month_option(*names: str, help: str) -> Any:

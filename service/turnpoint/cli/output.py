@@ -1,27 +1,37 @@
-"""Printing: results to stdout, progress and warnings to stderr."""
+"""Printing: results to stdout, progress and warnings to stderr. It imports nothing heavy."""
 
 import contextlib
 import sys
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import Any
-
-from pydantic import BaseModel
+from typing import TYPE_CHECKING, Any
 
 from turnpoint.cli.options import Format
 from turnpoint.csv_text import to_csv
-from turnpoint.pipeline.progress import Progress
-from turnpoint.runtime.logs import printable
+
+if TYPE_CHECKING:
+    from pydantic import BaseModel
+
+    from turnpoint.pipeline.progress import Progress
 
 _LINE_SECONDS = 2.0
 
 
 def note(text: str) -> None:
+    from turnpoint.runtime.logs import printable
+
     print(printable(text), file=sys.stderr)
+
+
+def warn(*warnings: str) -> None:
+    for warning in warnings:
+        note(f"warning: {warning}")
 
 
 def columns(rows: Iterable[Sequence[object]]) -> str:
     """Plain aligned columns, which survive a pipe and a narrow terminal."""
+    from turnpoint.runtime.logs import printable
+
     cells = [["-" if cell is None else printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
@@ -29,18 +39,18 @@ def columns(rows: Iterable[Sequence[object]]) -> str:
 
 
 def show(
-    answer: BaseModel, form: Format, table: str | None = None, omit: Collection[str] = ()
+    answer: "BaseModel", form: Format, table: str | None = None, omit: Collection[str] = ()
 ) -> None:
     """Print one record, or the ``items`` of a list. ``table`` replaces the plain layout.
 
     Only JSON has the fields of ``omit``, which do not fit in a row.
     """
-    if form is Format.json:
+    if form == "json":
         print(answer.model_dump_json(indent=2))
         return
     data = answer.model_dump(mode="json", exclude=set(omit))
     rows = [_flat(item) for item in data.get("items", [data])]
-    if form is Format.csv:
+    if form == "csv":
         print(to_csv([*rows[0]], ([*row.values()] for row in rows)) if rows else "", end="")
     elif table is not None:
         print(table)
@@ -68,7 +78,7 @@ def _flat(record: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Progress]:
+def progress_bar() -> Iterator["Progress"]:
     """A bar on a terminal; elsewhere a line every few seconds."""
     if not sys.stderr.isatty():
         last = time.monotonic()

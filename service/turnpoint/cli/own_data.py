@@ -11,9 +11,13 @@ from turnpoint.cli.options import (
     MonitorOption,
     PlotOption,
     SeriesOption,
-    check_plot,
     start,
 )
+from turnpoint.cli.output import warn
+from turnpoint.cli.research import draw
+from turnpoint.csv_text import to_csv
+from turnpoint.errors import InputError
+from turnpoint.pictures import files
 
 if TYPE_CHECKING:
     from turnpoint.monitors.monitor import Monitor
@@ -33,13 +37,12 @@ def init(file: FileArgument, economy: StartingEconomy = "own") -> None:
     """Print an economy's TOML file for a panel: each decision, with its reason, to edit."""
     from turnpoint.backtest.economy_file import economy_file
     from turnpoint.backtest.newest import newest_vintage
-    from turnpoint.errors import InputError
 
     monitor = _monitor(economy, "composite", is_own=True)
     if not monitor.economy.is_own:
         raise InputError(f"{economy} is built in, and needs no file: leave out --economy")
     vintage = newest_vintage(monitor, file)
-    _warn(*vintage.warnings)
+    warn(*vintage.warnings)
     print(economy_file(monitor, vintage, file), end="")
 
 
@@ -56,12 +59,10 @@ def dates(
 ) -> None:
     """Print a chronology file: the recession dates in use, or those of a file's data."""
     from turnpoint.backtest.newest import dated_file
-    from turnpoint.csv_text import to_csv
-    from turnpoint.errors import InputError
     from turnpoint.monitors.chronologies import read_dates, to_record
     from turnpoint.monitors.definitions import customised
 
-    check_plot(plot, file)
+    files.check_plot(plot, file)
     chosen = _monitor(economy, monitor, is_own=file is not None)
     if file is None:
         if chosen.dates_itself or plot or series:
@@ -70,16 +71,13 @@ def dates(
     else:
         cycle, warnings = dated_file(customised(chosen, series, "auto"), file)
         chronology = cycle.chronology
-    _warn(*warnings)
+    warn(*warnings)
     if not chronology.recessions:
-        _warn("no fall in these data is deep enough to be a recession")
+        warn("no fall in these data is deep enough to be a recession")
     header = ["peak", "trough", "peak_announced", "trough_announced"][: 2 if file else 4]
     print(to_csv(header, (row[: len(header)] for row in to_record(chronology) if row[0])), end="")
-    if file and plot:
-        from turnpoint.pictures.estimates import draw_estimate
-        from turnpoint.pictures.files import save
-
-        save(draw_estimate(cycle, file), plot)
+    if file:
+        draw(cycle, file, plot)
 
 
 def _monitor(economy: str | None, name: str | None, *, is_own: bool) -> "Monitor":
@@ -92,10 +90,3 @@ def _monitor(economy: str | None, name: str | None, *, is_own: bool) -> "Monitor
         settings = settings.model_copy(update={"monitors": None, "monitors_file": None})
     meant = economy_named(settings.economy or ("own" if is_own else "us"))
     return find_monitor(load_monitors(settings, meant), name)
-
-
-def _warn(*warnings: str) -> None:
-    from turnpoint.cli.output import note
-
-    for warning in warnings:
-        note(f"warning: {warning}")

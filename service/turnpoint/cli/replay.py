@@ -1,35 +1,30 @@
 """Commands that run a monitor on files, with no database."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 import typer
 
 from turnpoint.cli.options import (
     EconomyOption,
     FileArgument,
-    Format,
     FormatOption,
     JobsOption,
     MonitorOption,
     PlotOption,
     SeriesOption,
     Transform,
-    check_plot,
     month_option,
     start,
 )
+from turnpoint.cli.output import progress_bar, show, warn
+from turnpoint.pictures import files
 
 if TYPE_CHECKING:
     from turnpoint.record.snapshot import Snapshot
+    from turnpoint.settings import Settings
 
 commands = typer.Typer()
-
-
-class ReleaseDay(StrEnum):
-    jobs = "jobs"
-    production = "production"
 
 
 class _Choices(NamedTuple):
@@ -80,34 +75,30 @@ def analyze(
             help="A file or folder of series saved from FRED's site: give the early reading.",
         ),
     ] = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = "table",
     plot: PlotOption = None,
 ) -> None:
     """Give the newest reading of one file."""
     from turnpoint.answers.current import current
-    from turnpoint.cli.output import note, show
     from turnpoint.cli.saved_releases import early_from_files
     from turnpoint.cli.tables import current_table, early_table
 
-    check_plot(plot, file, chronology, releases)
+    files.check_plot(plot, file, chronology, releases)
     chosen = _Choices(series, chronology, gdp, transform, adjust)
-    replayed = _replay(str(file), economy, monitor, chosen, newest_only=True)
+    replayed = _replay(str(file), start(economy=economy), monitor, chosen, newest_only=True)
     now = current(replayed)
     early = None
     if releases is None:
         show(now, form, current_table(now))
     else:
         early, warnings = early_from_files(replayed, file, releases)
-        for warning in warnings:
-            note(f"warning: {warning}")
+        warn(*warnings)
         table = f"{current_table(now)}\n\n{early_table(early)}"
         show(early, form, table, omit=("inputs", "drivers"))
     if plot is not None:
-        from turnpoint.pictures.credits import monitor_credits
-        from turnpoint.pictures.files import save
         from turnpoint.pictures.monitor import draw_analysis
 
-        save(draw_analysis(replayed, monitor_credits(replayed, str(file)), early), plot)
+        files.save(draw_analysis(replayed, str(file), early), plot)
 
 
 @commands.command()
@@ -124,7 +115,7 @@ def backtest(
         ),
     ] = False,
     early: Annotated[
-        ReleaseDay | None,
+        Literal["jobs", "production"] | None,
         typer.Option(help="Replay the early readings of this release's day, and not the readings."),
     ] = None,
     monitor: MonitorOption = None,
@@ -135,53 +126,40 @@ def backtest(
     transform: TransformOption = None,
     adjust: AdjustOption = None,
     jobs: JobsOption = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = "table",
     plot: PlotOption = None,
 ) -> None:
     """Replay vintages, and score the readings."""
     from turnpoint.answers.paths import first_readings
     from turnpoint.answers.report import report
-    from turnpoint.cli.output import note, show
     from turnpoint.cli.tables import report_table
 
-    check_plot(plot, Path(source), chronology)
-    day = early.value if early else None
+    files.check_plot(plot, Path(source), chronology)
     chosen = _Choices(series, chronology, gdp, transform, adjust)
-    scope = {"first": first, "end": end, "balanced": balanced, "early": day}
-    replayed = _replay(source, economy, monitor, chosen, jobs, **scope)
-    for warning in replayed.warnings:
-        note(f"warning: {warning}")
-    if form is Format.csv:
+    scope = {"first": first, "end": end, "balanced": balanced, "early": early}
+    replayed = _replay(source, start(jobs=jobs, economy=economy), monitor, chosen, **scope)
+    warn(*replayed.warnings)
+    if form == "csv":
         print(first_readings(replayed).csv(), end="")
     else:
-        result = report(replayed, day)
+        result = report(replayed, early)
         show(result, form, report_table(result))
     if plot is not None:
-        from turnpoint.pictures.credits import monitor_credits
-        from turnpoint.pictures.files import save
         from turnpoint.pictures.monitor import draw_backtest
 
-        save(draw_backtest(replayed, monitor_credits(replayed, source), day), plot)
+        files.save(draw_backtest(replayed, source, early), plot)
 
 
 def _replay(
-    source: str,
-    economy: str | None,
-    name: str | None,
-    chosen: _Choices,
-    jobs: int | None = None,
-    **scope: Any,
+    source: str, settings: "Settings", name: str | None, chosen: _Choices, **scope: Any
 ) -> "Snapshot":
     from turnpoint.backtest.replay import replay
-    from turnpoint.cli.output import note, progress_bar
     from turnpoint.monitors.definitions import customised, find_monitor, load_monitors
 
-    settings = start(jobs=jobs, economy=economy)
     monitor = customised(find_monitor(load_monitors(settings), name), **chosen._asdict())
     with progress_bar() as progress:
         snapshot, warnings = replay(
             monitor, source, settings.jobs, progress, user_agent=settings.user_agent, **scope
         )
-    for warning in warnings:
-        note(f"warning: {warning}")
+    warn(*warnings)
     return snapshot

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -15,32 +14,24 @@ from turnpoint.cli.options import (
     FormatOption,
     PlotOption,
     Transform,
-    check_plot,
     warn_of_misspelt_settings,
 )
+from turnpoint.cli.output import note, warn
+from turnpoint.csv_text import to_csv
+from turnpoint.pictures import files
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from regimefactor.breaks import BreakResult
+    from regimefactor.cycle.dating import DatedCycle
     from regimefactor.models.result import SwitchingResult
     from turnpoint.research import Study
 
 commands = typer.Typer()
 
-
-class Model(StrEnum):
-    urga_wang = "urga-wang"
-    barigozzi_massacci = "barigozzi-massacci"
-    liu_chen = "liu-chen"
-
-
-class Scale(StrEnum):
-    standardise = "standardise"
-    demean = "demean"
-    none = "none"
-
-
+Model = Literal["urga-wang", "barigozzi-massacci", "liu-chen"]
+Scale = Literal["standardise", "demean", "none"]
 TransformOption = Annotated[
     Transform,
     typer.Option(help="codes follows the file's row of codes, if any; auto tests each series."),
@@ -69,21 +60,21 @@ def fit(
     series: Series = None,
     start: Start = None,
     end: End = None,
-    scale: Annotated[Scale, typer.Option(help="What is done to each series.")] = Scale.standardise,
+    scale: Annotated[Scale, typer.Option(help="What is done to each series.")] = "standardise",
     clip: Clip = None,
     seed: Annotated[int, typer.Option(min=0, help="For random starts.")] = 0,
-    transform: TransformOption = Transform.codes,
-    form: FormatOption = Format.table,
+    transform: TransformOption = "codes",
+    form: FormatOption = "table",
     plot: PlotOption = None,
 ) -> None:
     """Fit a switching factor model to a panel."""
-    check_plot(plot, file)
+    files.check_plot(plot, file)
     counts = {"n_regimes": _count(regimes, "--regimes"), "n_factors": _count(factors, "--factors")}
     with _study(file, series, start, end, transform) as study:
-        result = study.fit(model.value, scale.value, clip, seed=seed, **counts)
+        result = study.fit(model, scale, clip, seed=seed, **counts)
     paths = result.filtered.add_prefix("filtered_").join(result.smoothed.add_prefix("smoothed_"))
     _show(result, paths, form)
-    _draw(result, file, plot)
+    draw(result, file, plot)
 
 
 @commands.command()
@@ -101,16 +92,16 @@ def breaks(
     start: Start = None,
     end: End = None,
     clip: Clip = None,
-    transform: TransformOption = Transform.codes,
-    form: FormatOption = Format.table,
+    transform: TransformOption = "codes",
+    form: FormatOption = "table",
     plot: PlotOption = None,
 ) -> None:
     """Look for a break in a panel's factor structure."""
-    check_plot(plot, file)
+    files.check_plot(plot, file)
     with _study(file, series, start, end, transform) as study:
         result = study.breaks(around, width, clip, max_factors=max_factors)
     _show(result, result.candidates, form)
-    _draw(result, file, plot)
+    draw(result, file, plot)
 
 
 @contextmanager
@@ -118,16 +109,16 @@ def _study(
     file: Path, series: str | None, start: str | None, end: str | None, transform: Transform
 ) -> Iterator["Study"]:
     """What was done to the file is told even if the fit fails, since it may be the cause."""
-    from turnpoint.cli.output import note
     from turnpoint.research import Study
 
     warn_of_misspelt_settings()
-    study = Study.of(file, series, start, end, auto=transform is Transform.auto)
+    study = Study.of(file, series, start, end, auto=transform == "auto")
     try:
         yield study
     finally:
-        for line in (*study.choices, *(f"warning: {warning}" for warning in study.warnings)):
-            note(line)
+        for choice in study.choices:
+            note(choice)
+        warn(*study.warnings)
 
 
 def _count(text: str, option: str) -> int | list[int] | Literal["auto"]:
@@ -139,21 +130,25 @@ def _count(text: str, option: str) -> int | list[int] | Literal["auto"]:
     return int(parts[0]) if len(parts) == 1 else [int(part) for part in parts]
 
 
-def _draw(result: "SwitchingResult | BreakResult", file: Path, plot: Path | None) -> None:
+def draw(
+    result: "SwitchingResult | BreakResult | DatedCycle", file: Path, plot: Path | None
+) -> None:
+    """Save the library's own picture of a result, with a credit for the file that it came from."""
     if plot is not None:
-        from turnpoint.pictures.estimates import draw_estimate
-        from turnpoint.pictures.files import save
+        from regimefactor.pictures.sheet import add_notes
+        from turnpoint.pictures.credits import file_credit
 
-        save(draw_estimate(result, file), plot)
+        figure = result.plot()
+        add_notes(figure, [file_credit(file)])
+        files.save(figure, plot)
 
 
 def _show(result: "SwitchingResult | BreakResult", table: "pd.DataFrame", form: Format) -> None:
-    from turnpoint.csv_text import to_csv
     from turnpoint.runtime.logs import printable
 
-    if form is Format.json:
+    if form == "json":
         print(json.dumps(result.to_dict(), allow_nan=False))
-    elif form is Format.csv:
+    elif form == "csv":
         print(to_csv(["period", *table.columns], table.itertuples(name=None)), end="")
     else:
         print("\n".join(printable(line) for line in result.summary().split("\n")))

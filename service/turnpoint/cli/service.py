@@ -16,6 +16,9 @@ from turnpoint.cli.options import (
     month_option,
     start,
 )
+from turnpoint.cli.output import note, progress_bar, show, warn
+from turnpoint.csv_text import to_csv
+from turnpoint.errors import NotReadyError
 
 if TYPE_CHECKING:
     from turnpoint.installation import Installation
@@ -36,11 +39,10 @@ def update(
         bool,
         typer.Option("--trust-dates", help="Take the file of recession dates, though implausible."),
     ] = False,
-    form: FormatOption = Format.table,
+    form: FormatOption = "table",
 ) -> None:
     """Poll once, refit, and send the deliveries that are due."""
     from turnpoint.alerts.mail_checks import MailChecks
-    from turnpoint.cli.output import progress_bar
     from turnpoint.pipeline.poll import poll
     from turnpoint.runtime.pulse import Pulse
     from turnpoint.store import workers
@@ -64,10 +66,9 @@ def backfill(
     source: SourceOption = None,
     economy: EconomyOption = None,
     jobs: JobsOption = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = "table",
 ) -> None:
     """Take in older vintages and replay them. It can be interrupted."""
-    from turnpoint.cli.output import progress_bar
     from turnpoint.pipeline.backfill import backfill_from_any_state
 
     with connect(source=source, economy=economy, jobs=jobs) as installation:
@@ -81,10 +82,9 @@ def status(
     monitor: MonitorOption = None,
     as_of: Annotated[str | None, month_option(help="Answer as of this vintage.")] = None,
     economy: EconomyOption = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = "table",
 ) -> None:
     """Show the current state."""
-    from turnpoint.cli.output import note
     from turnpoint.health.answer import health
 
     with connect_existing(economy=economy) as installation:
@@ -93,18 +93,15 @@ def status(
         finally:
             found = health(installation)
             note("Health: ok." if found.ok else "Health: failing.")
-            for problem in found.problems:
-                note(f"warning: {problem.message} {problem.remedy}")
+            warn(*(f"{problem.message} {problem.remedy}" for problem in found.problems))
 
 
 @commands.command()
-def doctor(economy: EconomyOption = None, form: FormatOption = Format.table) -> None:
+def doctor(economy: EconomyOption = None, form: FormatOption = "table") -> None:
     """Say whether the next alert would arrive, and if not, what to do. Exits with 1 if not."""
     from sqlalchemy.exc import SQLAlchemyError
 
-    from turnpoint.cli.output import note, show
     from turnpoint.cli.tables import health_table
-    from turnpoint.csv_text import to_csv
     from turnpoint.health.answer import HealthVerdict, health
     from turnpoint.health.verdict import of_database
     from turnpoint.installation import Installation
@@ -122,7 +119,7 @@ def doctor(economy: EconomyOption = None, form: FormatOption = Format.table) -> 
     except SQLAlchemyError as error:
         note(f"error: {explain(error)}")
         found = HealthVerdict.model_validate(Verdict([of_database(classify(error))]))
-    if form is Format.csv:
+    if form == "csv":
         lists = {"problem": found.problems, "warning": found.warnings}
         rows = ([kind, *vars(each).values()] for kind, some in lists.items() for each in some)
         print(to_csv(["kind", "code", "message", "remedy"], rows), end="")
@@ -138,32 +135,28 @@ def _show_state(
     from turnpoint.answers.database_early import stored_early
     from turnpoint.answers.database_snapshot import snapshot
     from turnpoint.cli.advice import advice
-    from turnpoint.cli.output import show
     from turnpoint.cli.tables import current_table, early_table
 
     record = snapshot(installation, monitor, as_of)
     now, early = current(record), stored_early(installation.database, record)
     tables = [current_table(now), *([early_table(early), early.notice] if early else [])]
-    if form is Format.table and not as_of:
+    if form == "table" and not as_of:
         tables += advice(installation)
     show(now, form, "\n\n".join(tables))
 
 
 def _look_at_fred(installation: "Installation") -> None:
     """Ask FRED for early readings. A failure is a warning, and does not fail the poll."""
-    from turnpoint.cli.output import note
     from turnpoint.early.live import look
 
     found = look(installation)
-    for problem in found.problems:
-        note(f"warning: early readings: {problem}")
+    warn(*(f"early readings: {problem}" for problem in found.problems))
     if found.months:
         note(f"Early readings: {', '.join(sorted(set(found.months)))}.")
 
 
 def deliver(installation: "Installation") -> None:
     from turnpoint.alerts.dispatcher import Dispatcher
-    from turnpoint.cli.output import note
     from turnpoint.early.warnings import settle
 
     settle(installation)  # with or without a key: a warning may date from when there was one
@@ -174,8 +167,6 @@ def deliver(installation: "Installation") -> None:
 
 
 def conclude(installation: "Installation", form: Format, job: str, outcome: "Outcome") -> None:
-    from turnpoint.cli.output import note
-    from turnpoint.errors import NotReadyError
     from turnpoint.pipeline.progress import WAYS_ON
 
     for problem in outcome.problems:

@@ -4,17 +4,17 @@ from typing import Annotated
 
 import typer
 
-from turnpoint.cli.options import EconomyOption, Format, FormatOption, connect, month_check
+from turnpoint.cli.existing import connect_existing
+from turnpoint.cli.options import EconomyOption, FormatOption, connect, month_check
+from turnpoint.cli.output import note, progress_bar, show
 
 commands = typer.Typer(help="List or withdraw vintages.", no_args_is_help=True)
 
 
 @commands.command("list")
-def listing(economy: EconomyOption = None, form: FormatOption = Format.table) -> None:
+def listing(economy: EconomyOption = None, form: FormatOption = "table") -> None:
     """List every file received, and which of them count."""
     from turnpoint.answers.provenance import vintage_list
-    from turnpoint.cli.existing import connect_existing
-    from turnpoint.cli.output import show
     from turnpoint.cli.tables import vintages_table
 
     with connect_existing(economy=economy) as installation:
@@ -32,10 +32,9 @@ def withdraw(
     ] = False,
     reason: Annotated[str | None, typer.Option(help="Why, for the record.")] = None,
     economy: EconomyOption = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = "table",
 ) -> None:
     """Stop a wrong vintage from counting, and correct the readings and calls made from it."""
-    from turnpoint.cli.output import note, progress_bar
     from turnpoint.cli.service import conclude, deliver
     from turnpoint.pipeline import requests
     from turnpoint.pipeline.events import Announcer

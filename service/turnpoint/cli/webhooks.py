@@ -1,13 +1,14 @@
 """Commands for webhook subscriptions."""
 
-from enum import StrEnum
 from typing import Annotated
 
 import typer
 
 from turnpoint.cli.existing import connect_existing
-from turnpoint.cli.options import EconomyOption, Format, FormatOption, connect
+from turnpoint.cli.options import EconomyOption, FormatOption, connect
+from turnpoint.cli.output import note, show, warn
 from turnpoint.errors import InputError
+from turnpoint.record import event
 
 commands = typer.Typer(
     help="Manage subscriptions to alerts, by webhook or e-mail.", no_args_is_help=True
@@ -16,20 +17,10 @@ commands = typer.Typer(
 Id = Annotated[int, typer.Argument(min=1, max=2**31 - 1, help="As the listing shows it.")]
 
 
-class ReceiverKind(StrEnum):
-    standard = "standard"
-    slack = "slack"
-    discord = "discord"
-    teams = "teams"
-    email = "email"
-
-
 @commands.command()
 def add(
     url: Annotated[str, typer.Argument(help="A web address to POST to, or mailto:ADDRESS.")],
-    kind: Annotated[
-        ReceiverKind, typer.Option(help="The format of the messages.")
-    ] = ReceiverKind.standard,
+    kind: Annotated[event.Format, typer.Option(help="The format of the messages.")] = "standard",
     events: Annotated[
         list[str] | None,
         typer.Option("--event", "--events", help="Repeat for more. By default the call events."),
@@ -42,20 +33,19 @@ def add(
         bool, typer.Option("--catch-up", help="Also send the call that stands now, if any.")
     ] = False,
     economy: EconomyOption = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = "table",
 ) -> None:
     """Subscribe a URL or an e-mail address. Prints its id and, this once, its secret."""
     from pydantic import ValidationError
 
     from turnpoint.alerts import management
-    from turnpoint.cli.output import note, show
     from turnpoint.monitors.definitions import names_in
 
     lists = {"events": events, "monitors": monitors}
     chosen = {name: names_in(",".join(given)) for name, given in lists.items() if given}
     try:
         new = management.NewWebhook.model_validate(
-            {"url": url, "kind": kind.value, "catch_up": catch_up, **chosen}
+            {"url": url, "kind": kind, "catch_up": catch_up, **chosen}
         )
     except ValidationError as error:
         raise InputError("; ".join(f"{e['loc'][0]}: {e['msg']}" for e in error.errors())) from None
@@ -64,17 +54,16 @@ def add(
     show(webhook, form, omit=["secret"] if webhook.kind == "email" else [])
     if webhook.kind == "email":
         if not (installation.settings.smtp_url and installation.settings.mail_from):
-            note("warning: no e-mail can go out without TURNPOINT_SMTP_URL and TURNPOINT_MAIL_FROM")
+            warn("no e-mail can go out without TURNPOINT_SMTP_URL and TURNPOINT_MAIL_FROM")
         note(f"Run `turnpoint webhooks test {webhook.id}`, and look for the message in the inbox.")
-    if added := [event for event in webhook.events if event not in new.events]:
+    if added := [each for each in webhook.events if each not in new.events]:
         note(f"It also gets {', '.join(added)}: Teams turns off a workflow after 90 idle days.")
 
 
 @commands.command("list")
-def listing(form: FormatOption = Format.table) -> None:
+def listing(form: FormatOption = "table") -> None:
     """List the subscriptions, without their URLs or secrets."""
     from turnpoint.alerts import management
-    from turnpoint.cli.output import show
 
     with connect_existing() as installation:
         show(management.listing(installation), form)
@@ -84,7 +73,6 @@ def listing(form: FormatOption = Format.table) -> None:
 def remove(id: Id) -> None:
     """Remove a subscription, with its queue and its log."""
     from turnpoint.alerts import management
-    from turnpoint.cli.output import note
 
     with connect_existing() as installation:
         management.remove(installation, id)
@@ -92,10 +80,9 @@ def remove(id: Id) -> None:
 
 
 @commands.command("test")
-def send_test(id: Id, form: FormatOption = Format.table) -> None:
+def send_test(id: Id, form: FormatOption = "table") -> None:
     """Send a test now. If it arrives, the endpoint is enabled and gets any call that it missed."""
     from turnpoint.alerts import management
-    from turnpoint.cli.output import note, show
 
     with connect_existing() as installation:
         trial = management.send_test(installation, id)
@@ -106,20 +93,18 @@ def send_test(id: Id, form: FormatOption = Format.table) -> None:
 
 
 @commands.command()
-def rotate(id: Id, form: FormatOption = Format.table) -> None:
+def rotate(id: Id, form: FormatOption = "table") -> None:
     """Make a new secret. For a day, messages carry the signatures of both."""
     from turnpoint.alerts import management
-    from turnpoint.cli.output import show
 
     with connect_existing() as installation:
         show(management.rotate(installation, id), form)
 
 
 @commands.command()
-def deliveries(id: Id, form: FormatOption = Format.table) -> None:
+def deliveries(id: Id, form: FormatOption = "table") -> None:
     """Show a subscription's delivery log."""
     from turnpoint.alerts import management
-    from turnpoint.cli.output import show
 
     with connect_existing() as installation:
         show(management.delivery_log(installation, id), form)
@@ -129,7 +114,6 @@ def deliveries(id: Id, form: FormatOption = Format.table) -> None:
 def redeliver(id: Id, delivery_id: Id) -> None:
     """Queue a delivery again, under the same message id."""
     from turnpoint.alerts import management
-    from turnpoint.cli.output import note
 
     with connect_existing() as installation:
         management.redeliver(installation, id, delivery_id)

@@ -1,1 +1,1 @@
-"""The pictures that --plot draws. A command imports the modules here only when it is asked to."""
+"""The pictures that --plot draws. Only `files` may be imported without loading matplotlib."""

@@ -17,8 +17,10 @@ _SUFFIXES = (".png", ".svg", ".pdf")
 _DOTS_PER_INCH = 150
 
 
-def check_target(target: Path, *inputs: Path | None) -> None:
+def check_plot(target: Path | None, *inputs: Path | None) -> None:
     """Refuse now whatever would stop the picture from being written later."""
+    if target is None:
+        return
     try:
         fault = _fault(target, [path for path in inputs if path is not None])
     except OSError as error:

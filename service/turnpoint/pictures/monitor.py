@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from regimefactor.pictures import sheet
 from regimefactor.pictures.regimes import index_axis
 from turnpoint.answers.early import Early
-from turnpoint.pictures.credits import Credits
+from turnpoint.pictures.credits import Credits, monitor_credits
 from turnpoint.pictures.readings import Readings
 from turnpoint.record.snapshot import Snapshot
 from turnpoint.runtime.logs import printable
@@ -17,8 +17,9 @@ from turnpoint.wording import month_name, probability
 _RECENT_MONTHS = 18
 
 
-def draw_backtest(snapshot: Snapshot, credits: Credits, day: str | None = None) -> Figure:
+def draw_backtest(snapshot: Snapshot, source: str, day: str | None = None) -> Figure:
     """``day`` names the release, if the snapshot is of early readings."""
+    credits = monitor_credits(snapshot, source)
     readings = Readings(snapshot, are_early=day is not None)
     (panels,) = _columns(readings, [1])
     _draw(readings, panels, credits)
@@ -28,9 +29,9 @@ def draw_backtest(snapshot: Snapshot, credits: Credits, day: str | None = None) 
     return _finish(snapshot, panels, credits, shown, f"replayed from {first} to {last}{exercise}")
 
 
-def draw_analysis(snapshot: Snapshot, credits: Credits, early: Early | None = None) -> Figure:
+def draw_analysis(snapshot: Snapshot, source: str, early: Early | None = None) -> Figure:
     """The whole record and, beside it, the newest months, which it leaves too small to see."""
-    readings = Readings(snapshot, early)
+    readings, credits = Readings(snapshot, early), monitor_credits(snapshot, source)
     panels, *beside = _columns(readings, [4, 1] if len(readings.months) > _RECENT_MONTHS else [1])
     _draw(readings, panels, credits)
     for recent in beside:
