@@ -6,6 +6,7 @@ import os
 import socket
 import ssl
 import threading
+from collections.abc import Iterable
 from contextvars import ContextVar
 from functools import cache
 from typing import Any, Self
@@ -108,6 +109,16 @@ def describe(error: BaseException) -> str:
         if isinstance(error, kind):
             return words
     return f"the request failed ({type(error).__name__})"
+
+
+def start_of(chunks: Iterable[bytes], size: int) -> bytes:
+    """The start of a reply. Its status is the verdict, so a body that fails changes nothing."""
+    body = b""
+    with contextlib.suppress(httpx.HTTPError):
+        for chunk in chunks:
+            if len(body := body + chunk) >= size:
+                break
+    return body
 
 
 def status_words(status: int) -> str:

@@ -1,13 +1,12 @@
 """Pinging a dead man's switch, which raises the alarm when the pings stop."""
 
-import contextlib
 import queue
 import re
 import threading
 
 import httpx
 
-from turnpoint.outbound import Exchange, describe, http_client, status_words
+from turnpoint.outbound import Exchange, describe, http_client, start_of, status_words
 from turnpoint.sources.base import USER_AGENT
 from turnpoint.sources.download import web_url
 
@@ -42,7 +41,8 @@ def _get(url: httpx.URL, user_agent: str, seconds: float) -> str | None:
                 http_client(seconds, user_agent) as client,
                 client.stream("GET", url, extensions={"trace": exchange.trace}) as response,
             ):
-                status, body = response.status_code, _start_of(response)
+                status = response.status_code
+                body = start_of(response.iter_bytes(), _BODY_BYTES) if response.is_success else b""
         except Exception as error:  # a bad proxy setting too, whose own words may quote a password
             is_late = exchange.expired or isinstance(error, httpx.TimeoutException)
             return _late(seconds) if is_late else describe(error)
@@ -52,15 +52,6 @@ def _get(url: httpx.URL, user_agent: str, seconds: float) -> str | None:
         return status_words(status)
     ignored = _IGNORED.match(body)
     return f"the service ignored it, and answered '{ignored[1].decode()}'" if ignored else None
-
-
-def _start_of(response: httpx.Response) -> bytes:
-    body = b""
-    with contextlib.suppress(httpx.HTTPError):
-        for chunk in response.iter_bytes() if response.is_success else ():
-            if len(body := body + chunk) >= _BODY_BYTES:
-                break
-    return body
 
 
 def _late(seconds: float) -> str:

@@ -11,7 +11,7 @@ import socket
 import ssl
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 from urllib.parse import unquote
 
@@ -44,23 +44,6 @@ _TRUST = (
 )
 
 
-@dataclass(frozen=True)
-class _Server:
-    host: str
-    port: int
-    starts_in_tls: bool
-    user: str = field(repr=False)
-    password: str = field(repr=False)
-
-
-def _server(url: str) -> _Server:
-    if not (parts := _URL.fullmatch(url.strip())) or int(parts[5] or 0) > 65535:
-        raise InputError("TURNPOINT_SMTP_URL must look like smtp://user:password@host:587")
-    tls, user, password, host, port = parts.groups("")
-    number = int(port or (465 if tls else 587))
-    return _Server(host.strip("[]"), number, bool(tls), unquote(user), unquote(password))
-
-
 def send(settings: Settings, url: str, message_id: str, event: Mapping[str, Any] | None) -> Attempt:
     """Mail the event. With no event, go as far as naming the recipient. This never raises."""
     started, timeout = time.monotonic(), settings.webhook_timeout
@@ -69,7 +52,7 @@ def send(settings: Settings, url: str, message_id: str, event: Mapping[str, Any]
             if settings.smtp_url is None or settings.mail_from is None:
                 raise InputError("TURNPOINT_SMTP_URL and TURNPOINT_MAIL_FROM must both be set")
             origin, to = letters.sender(settings.mail_from), letters.recipient(url)
-            client.open(_server(settings.smtp_url.get_secret_value()), origin.domain)
+            client.open(settings.smtp_url.get_secret_value(), origin.domain)
             letter = letters.letter(origin, to, message_id, event) if event else None
             client.submit(origin.addr_spec, to, letter)
         except Exception as error:
@@ -88,27 +71,31 @@ class _Client(smtplib.SMTP):
         super().__init__(local_hostname="localhost")  # or it would look its name up, with no limit
         self._exchange, self._seconds = exchange, seconds
 
-    def open(self, server: _Server, own_name: str) -> None:
+    def open(self, url: str, own_name: str) -> None:
         """Connect and log in. Nothing but a greeting is sent before the certificate is verified."""
+        if not (parts := _URL.fullmatch(url.strip())) or int(parts[5] or 0) > 65535:
+            raise InputError("TURNPOINT_SMTP_URL must look like smtp://user:password@host:587")
+        starts_in_tls, user, password, host, port = parts.groups("")
+        user, password, host = unquote(user), unquote(password), host.strip("[]")
         # Not the shared context, on which httpx announces that it will speak HTTP.
         tls = httpx.create_ssl_context()
-        self._host, self.local_hostname = server.host.removesuffix("."), own_name
-        self.sock = self._connect(server)
-        if server.starts_in_tls:
+        self._host, self.local_hostname = host.removesuffix("."), own_name
+        self.sock = self._connect(host, int(port or (465 if starts_in_tls else 587)))
+        if starts_in_tls:
             self.sock = tls.wrap_socket(self.sock, server_hostname=self._host)
         _expect(self.getreply())
         _expect(self.ehlo())
-        if not server.starts_in_tls:
+        if not starts_in_tls:
             if not self.has_extn("starttls"):
                 raise InputError(f"the mail server offers no STARTTLS; {_ADVICE['connection']}")
             self.starttls(context=tls)
             _expect(self.ehlo())
         self.step = "login"
-        if not (server.user + server.password).isascii():  # which smtplib cannot encode
-            login = base64.b64encode(f"\0{server.user}\0{server.password}".encode())
+        if not (user + password).isascii():  # which smtplib cannot encode
+            login = base64.b64encode(f"\0{user}\0{password}".encode())
             _expect(self.docmd("AUTH PLAIN", login.decode()))
-        elif server.user:
-            self.login(server.user, server.password)
+        elif user:
+            self.login(user, password)
 
     def submit(self, origin: str, to: str, letter: bytes | None) -> None:
         self.step = "sender"
@@ -119,13 +106,13 @@ class _Client(smtplib.SMTP):
         if letter:
             _expect(self.data(letter))
 
-    def _connect(self, server: _Server) -> socket.socket:
+    def _connect(self, host: str, port: int) -> socket.socket:
         deadline = time.monotonic() + self._seconds
-        untried = guard.resolve(server.host, guard.system_resolver, self._seconds)[:MAX_ADDRESSES]
+        untried = guard.resolve(host, guard.system_resolver, self._seconds)[:MAX_ADDRESSES]
         while True:
             share = max(deadline - time.monotonic(), 0.001) / len(untried)
             try:
-                connection = socket.create_connection((str(untried.pop(0)), server.port), share)
+                connection = socket.create_connection((str(untried.pop(0)), port), share)
             except OSError:
                 if not untried:
                     raise

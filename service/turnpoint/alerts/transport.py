@@ -19,7 +19,7 @@ from turnpoint.alerts.guard import Resolver, checked_addresses, parse_url, syste
 from turnpoint.alerts.refusals import refusal_in
 from turnpoint.alerts.signing import signature_headers
 from turnpoint.errors import InputError
-from turnpoint.outbound import Exchange, describe, status_words, tls_context
+from turnpoint.outbound import Exchange, describe, start_of, status_words, tls_context
 
 MAX_REPLY_BYTES = 64 * 1024
 MAX_ADDRESSES = 4
@@ -39,13 +39,6 @@ class Attempt:
     is_final: bool = False  # no retry of this message can work
     is_passing: bool = False  # a mail server's fault that may mend by itself
     step: str = ""  # where an exchange with a mail server failed, such as "login"
-
-
-@dataclass(frozen=True)
-class _Reply:
-    status: int
-    retry_after: float | None
-    body: bytes
 
 
 def send(
@@ -70,7 +63,8 @@ def send(
             addresses = checked_addresses(
                 target, allow_private=allow_private, resolver=resolver, seconds=timeout
             )
-            reply = _post(target, addresses, headers, body, exchange, started + timeout)
+            response, reply = _post(target, addresses, headers, body, exchange, started + timeout)
+            retry_after = _retry_after(response, reply)
         except Exception as failure:
             seconds = time.monotonic() - started
             if isinstance(failure, InputError):
@@ -81,15 +75,16 @@ def send(
                 why = describe(failure)
             return Attempt(False, None, why, seconds)
     seconds = time.monotonic() - started
-    if httpx.codes.is_success(reply.status):
-        return Attempt(True, reply.status, None, seconds)
-    why = status_words(reply.status)
-    if httpx.codes.is_redirect(reply.status):
+    status = response.status_code
+    if response.is_success:
+        return Attempt(True, status, None, seconds)
+    why = status_words(status)
+    if httpx.codes.is_redirect(status):
         why += ": redirects are not followed"
-    if (refusal := refusal_in(kind, reply.status, reply.body)) is None:
-        return Attempt(False, reply.status, why, seconds, reply.retry_after)
+    if (refusal := refusal_in(kind, status, reply)) is None:
+        return Attempt(False, status, why, seconds, retry_after)
     why += f": {refusal.advice}" if refusal.advice else ""
-    return Attempt(False, reply.status, why, seconds, gone=refusal.is_of_endpoint, is_final=True)
+    return Attempt(False, status, why, seconds, gone=refusal.is_of_endpoint, is_final=True)
 
 
 def _message(
@@ -124,7 +119,7 @@ def _post(
     body: bytes,
     exchange: Exchange,
     deadline: float,
-) -> _Reply:
+) -> tuple[httpx.Response, bytes]:
     """Connect to a checked address, never to the name, which may since point elsewhere.
 
     The name still goes in the Host header and to TLS, which checks the certificate against it.
@@ -150,19 +145,7 @@ def _post(
                     raise
             else:
                 with contextlib.closing(response):
-                    text = _body(response)
-                return _Reply(response.status_code, _retry_after(response, text), text)
-
-
-def _body(response: httpx.Response) -> bytes:
-    """The start of the reply. The status is the verdict, so a body that fails changes nothing."""
-    body = b""
-    with contextlib.suppress(httpx.HTTPError):
-        for chunk in response.iter_raw():
-            body += chunk
-            if len(body) >= MAX_REPLY_BYTES:
-                break
-    return body
+                    return response, start_of(response.iter_raw(), MAX_REPLY_BYTES)
 
 
 def _retry_after(response: httpx.Response, body: bytes) -> float | None:
