@@ -11,12 +11,11 @@ from turnpoint.backtest.vintages import Backtest
 from turnpoint.early.fits import fit_early, require_releases
 from turnpoint.early.splice import splice
 from turnpoint.errors import InputError
-from turnpoint.files.tables import Vintage
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.pipeline.batches import Accepted, in_batches
 from turnpoint.pipeline.candidates import by_label
 from turnpoint.pipeline.fits import as_reading
-from turnpoint.pipeline.progress import Progress, silent
+from turnpoint.pipeline.progress import Progress
 from turnpoint.record.reading import Reading
 from turnpoint.sources.base import Offer
 from turnpoint.sources.fred_api.definitions import RELEASES, Release
@@ -28,9 +27,9 @@ def early_backtest(
     offers: Sequence[Offer],
     day: str,
     *,
-    end: str | None = None,
-    jobs: int = 1,
-    progress: Progress = silent,
+    end: str | None,
+    jobs: int,
+    progress: Progress,
 ) -> Backtest:
     """Each month as it looked on the ``day`` of a release, with it and those before it out."""
     require_releases(monitor.economy)
@@ -63,25 +62,17 @@ def _pairs(
     releases: Sequence[Release],
     batch: Iterable[Accepted],
 ) -> Iterator[Reading | str]:
+    """The early reading for the month of each vintage's label, or why there is none."""
     for each in batch:
+        if (vintage := each.previous) is None:
+            continue
         # A later vintage would bring revisions that had not been made by then.
-        if each.previous and each.vintage.label == shift(each.previous.label, 1):
-            yield _replay(monitor, chronology, each.previous, each.vintage, releases)
-        elif each.previous:
-            yield f"{each.previous.label} is left out: the next vintage is missing"
-
-
-def _replay(
-    monitor: Monitor,
-    chronology: Chronology,
-    vintage: Vintage,
-    following: Vintage,
-    releases: Sequence[Release],
-) -> Reading | str:
-    """The early reading for the month of the vintage's label, or why there is none."""
-    spliced = splice(vintage, following.frame, following.label, releases)
-    try:
-        (found,) = fit_early(monitor, chronology, spliced, [vintage.label], explain=False)
-    except (PanelError, EstimationError) as error:
-        return f"{vintage.label} could not be fitted: {error}"
-    return as_reading(found, monitor, vintage.label, "vintage")
+        if each.vintage.label != shift(vintage.label, 1):
+            yield f"{vintage.label} is left out: the next vintage is missing"
+            continue
+        spliced = splice(vintage, each.vintage.frame, each.vintage.label, releases)
+        try:
+            (found,) = fit_early(monitor, chronology, spliced, [vintage.label], explain=False)
+            yield as_reading(found, monitor, vintage.label, "vintage")
+        except (PanelError, EstimationError) as error:
+            yield f"{vintage.label} could not be fitted: {error}"

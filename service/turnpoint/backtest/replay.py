@@ -13,6 +13,7 @@ from turnpoint.monitors.chronologies import read_dates
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.pipeline.parallel import job_count
 from turnpoint.pipeline.progress import Progress, silent
+from turnpoint.record.history import History
 from turnpoint.record.snapshot import Snapshot
 from turnpoint.sources.base import USER_AGENT
 from turnpoint.sources.locations import open_source
@@ -49,15 +50,15 @@ def replay(
         run = partial(early_backtest, day=early) if early else backtest
         result = run(monitor, chronology, offers, end=end, jobs=job_count(jobs), progress=progress)
     warnings = [*guesses, *map(str, faults), *result.warnings]
-    for reason in dict.fromkeys(result.dropped.values()):
-        names = [name for name, why in result.dropped.items() if why == reason]
+    dropped = newest.series_dropped if (newest := result.newest) else {}
+    for reason in dict.fromkeys(dropped.values()):
+        names = [name for name, why in dropped.items() if why == reason]
         warnings.append(f"series left out ({reason}): {listed(names)}")
     if monitor.transform is not None:  # what the reader assumed has been decided since
         warnings = [warning for warning in warnings if warning != NO_CODES]
-    newest = result.newest
     snapshot = Snapshot(
         monitor,
-        result.history,
+        History(result.readings),
         (newest and newest.own_dates) or chronology,
         offers[-1].label,
         clock.this_month(),

@@ -12,9 +12,8 @@ from turnpoint.monitors.monitor import Monitor
 from turnpoint.pipeline.batches import Accepted, in_batches
 from turnpoint.pipeline.candidates import by_label
 from turnpoint.pipeline.fits import fit_vintage, truncated_readings
-from turnpoint.pipeline.progress import Progress, silent
+from turnpoint.pipeline.progress import Progress
 from turnpoint.record.allocation import OWN_MONTHS
-from turnpoint.record.history import History
 from turnpoint.record.planner import backtest_months
 from turnpoint.record.reading import Reading
 from turnpoint.record.run import Run
@@ -26,15 +25,9 @@ from turnpoint.sources.publishers.reading import read_vintage
 class Backtest:
     readings: list[Reading] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    dropped: dict[str, str] = field(default_factory=dict)
-    """The series that the last run left out, and why."""
     remarks: list[str] = field(default_factory=list)
     """The last run's own warnings, and any doubt about its file."""
     newest: Estimate | None = None
-
-    @property
-    def history(self) -> History:
-        return History(self.readings)
 
 
 def backtest(
@@ -42,9 +35,9 @@ def backtest(
     chronology: Chronology,
     offers: Sequence[Offer],
     *,
-    end: str | None = None,
-    jobs: int = 1,
-    progress: Progress = silent,
+    end: str | None,
+    jobs: int,
+    progress: Progress,
 ) -> Backtest:
     """Readings from the monitor's start through ``end``, each from the first vintage to hold it."""
     labels = by_label(offers)
@@ -68,7 +61,6 @@ def backtest(
             fitted[run.vintage] = offer, replace(run, estimate=None)
             last_months[run.vintage] = run.estimate.last_month
             result.newest = run.estimate
-            result.dropped = run.estimate.series_dropped
             result.remarks = [*filter(None, [doubt]), *run.estimate.warnings]
             if end is not None and run.estimate.last_month >= end:
                 break

@@ -1,5 +1,6 @@
 """Commands for setting up an economy of one's own, and for its recession dates."""
 
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -58,6 +59,7 @@ def dates(
     plot: PlotOption = None,
 ) -> None:
     """Print a chronology file: the recession dates in use, or those of a file's data."""
+    from regimefactor.cycle.chronology import Recession
     from turnpoint.backtest.newest import dated_file
     from turnpoint.monitors.chronologies import read_dates, to_record
     from turnpoint.monitors.definitions import customised
@@ -74,7 +76,7 @@ def dates(
     warn(*warnings)
     if not chronology.recessions:
         warn("no fall in these data is deep enough to be a recession")
-    header = ["peak", "trough", "peak_announced", "trough_announced"][: 2 if file else 4]
+    header = [field.name for field in fields(Recession)][: 2 if file else None]
     print(to_csv(header, (row[: len(header)] for row in to_record(chronology) if row[0])), end="")
     if file:
         draw(cycle, file, plot)
