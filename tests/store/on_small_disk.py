@@ -47,7 +47,7 @@ def trial(disk, url):
     (disk / "filler").unlink()
     found.append(write_failure(database))
     return {
-        "checks": [failure and failure.kind for failure in found],
+        "checks": [failure and failure.sentence for failure in found],
         "revision": database.revision(),
         "backup": str(backup),
         "left": [path.name for path in disk.iterdir() if path.suffix == ".part"],

@@ -116,7 +116,7 @@ def test_an_old_schema_is_backed_up_as_it_is_and_restored_through_the_migrations
     with contextlib.closing(Database(f"sqlite:///{tmp_path / 'old.db'}")) as old:
         with migrate.altering(old) as connection:
             migrate.upgrade(connection, "0001")
-            connection.execute(insert(schema_at("0001").tables["jobs"]), job)
+            connection.execute(insert(schema_at("0001")["jobs"]), job)
         assert on(old.shown, "backup", tmp_path / "copy").code == 0
         with old.reading() as connection:
             assert migrate.version_of(old, connection) == "0001"

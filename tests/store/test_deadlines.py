@@ -16,7 +16,7 @@ from turnpoint.pipeline.jobs import contained, run_job
 from turnpoint.pipeline.progress import silent
 from turnpoint.store import facts, jobs, tables
 from turnpoint.store.deadlines import Deadlines
-from turnpoint.store.failures import FailureKind, classify
+from turnpoint.store.failures import TIMED_OUT, classify
 from turnpoint.store.locks import is_free, lock
 from turnpoint.store.migrate import altering
 
@@ -43,7 +43,7 @@ def relayed(connect, relay):
 def timing_out():
     with pytest.raises(SQLAlchemyError) as caught:
         yield
-    assert classify(caught.value).kind is FailureKind.TIMED_OUT, caught.value
+    assert classify(caught.value) is TIMED_OUT, caught.value
 
 
 def last_poll(database):

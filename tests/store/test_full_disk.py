@@ -24,7 +24,7 @@ def test_the_write_check_fails_for_as_long_as_the_disk_is_full(tmp_path, engine)
     ran = subprocess.run([*inside, sys.executable, *arguments], capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr
     assert json.loads(ran.stdout) == {
-        "checks": [None, None, None, "disk_full", None],
+        "checks": [None, None, None, "the database's disk is full", None],
         "revision": 0,
         "backup": f"{tmp_path / 'copy'} cannot be written: No space left on device",
         "left": [],

@@ -10,7 +10,7 @@ from turnpoint.pipeline.events import Announcer, outlook_fields, top_drivers
 from turnpoint.record.early import PATIENCE, Crossing, EarlyReading, confirms, crossing
 from turnpoint.record.event import EventType
 from turnpoint.sources.fred_api.definitions import NOTICE
-from turnpoint.store import early, histories, runs
+from turnpoint.store import early, events, histories, runs
 
 
 def announce(
@@ -108,4 +108,5 @@ def _settle(connection: Connection, announcer: Announcer, monitor: str) -> None:
                 warned_month=warning.month,
                 pointed_to=warning.state,
             )
-            early.follow_up(connection, warning)
+            key = warning.id
+            events.follow_up(connection, f"early.unconfirmed {key}", f"early.warning {key}")

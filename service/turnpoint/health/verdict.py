@@ -15,7 +15,7 @@ from turnpoint.record.event import CALL_EVENTS
 from turnpoint.record.health import Finding, Need, Verdict, weigh
 from turnpoint.store import facts, subscriptions, workers
 from turnpoint.store.database import Database
-from turnpoint.store.failures import TIMED_OUT, Failure, FailureKind, classify
+from turnpoint.store.failures import NOT_PERMITTED, TIMED_OUT, Failure, classify
 from turnpoint.store.write_check import write_failure
 from turnpoint.wording import sentence
 
@@ -71,7 +71,7 @@ def unanswered(reason: str) -> Verdict:
 
 def _of_workers(alive: list[workers.Sign], failure: Failure | None) -> Iterator[Finding]:
     # A process that only answers may have a user that only reads, so long as a worker can write.
-    if failure and not (failure.kind is FailureKind.NOT_PERMITTED and alive):
+    if failure and not (failure in NOT_PERMITTED and alive):
         yield of_database(failure)
     elif alive and all(sign.fault for sign in alive):
         yield Finding("database", *alive[0].fault or ("", ""))

@@ -13,11 +13,9 @@ from turnpoint.store.tables import arrivals
 _ARRIVALS = select(*(arrivals.c[field.name] for field in fields(Arrival)))
 
 
-def listing(connection: Connection, as_of: str | None = None) -> list[Arrival]:
+def listing(connection: Connection) -> list[Arrival]:
     """List the arrivals by label, and then in the order received."""
     query = _ARRIVALS.order_by(arrivals.c.label, arrivals.c.id)
-    if as_of:
-        query = query.where(arrivals.c.label <= as_of)
     return [Arrival(**row) for row in connection.execute(query).mappings()]
 
 

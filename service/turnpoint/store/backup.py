@@ -7,19 +7,16 @@ from collections.abc import Generator
 from pathlib import Path
 from typing import IO
 
-from sqlalchemy import Connection, LargeBinary, Table, select
+from sqlalchemy import Connection, Table, select
 
 from turnpoint import __version__, clock
 from turnpoint.errors import InputError
 from turnpoint.store import backup_file, counters
-from turnpoint.store.backup_file import Contents, Header, Row
+from turnpoint.store.backup_file import Contents, Header, Row, rows_at_once
 from turnpoint.store.database import Database, allow
 from turnpoint.store.early import OLD_OBSERVATIONS
 from turnpoint.store.migrate import version_of
 from turnpoint.store.schemas import schema_at
-
-_ROWS_AT_ONCE = 100
-_FILES_AT_ONCE = 4
 
 
 def back_up(database: Database, path: Path) -> Contents:
@@ -54,7 +51,7 @@ def _write(database: Database, file: IO[bytes]) -> None:
                 f"the database {database.shown} has no tables of Turnpoint's to back up: set "
                 "TURNPOINT_DATABASE_URL as it is set for the service"
             )
-        tables = list(schema_at(version).tables.values())
+        tables = list(schema_at(version).values())
         made_at = clock.now().isoformat(timespec="seconds")
         header = Header(version, __version__, made_at, counters.last_ids(connection, tables))
         with contextlib.closing(_rows(connection, tables)) as rows:
@@ -63,12 +60,10 @@ def _write(database: Database, file: IO[bytes]) -> None:
 
 def _rows(connection: Connection, tables: list[Table]) -> Generator[tuple[str, Row], None, None]:
     for table in tables:
-        has_files = any(isinstance(column.type, LargeBinary) for column in table.c)
         query = select(table).order_by(*table.primary_key)
         if table.name == "facts":  # FRED's terms forbid archiving its content
             query = query.where(table.c.name != OLD_OBSERVATIONS)
-        at_once = _FILES_AT_ONCE if has_files else _ROWS_AT_ONCE
-        with connection.execute(query.execution_options(yield_per=at_once)) as rows:
+        with connection.execute(query.execution_options(yield_per=rows_at_once(table))) as rows:
             yield from ((table.name, row._asdict()) for row in rows)
 
 

@@ -44,6 +44,11 @@ class Contents:
     """The number of rows in each table."""
 
 
+def rows_at_once(table: Table) -> int:
+    """How many of a table's rows to hold in memory: only a few, if each has a file in it."""
+    return 4 if any(isinstance(column.type, LargeBinary) for column in table.c) else 100
+
+
 def write(file: IO[bytes], header: Header, rows: Iterable[tuple[str, Row]]) -> None:
     digest = hashlib.sha256()
     entries = itertools.chain([asdict(header)], rows)
@@ -68,8 +73,8 @@ def verify(path: Path) -> Contents:
         raise _damaged(path) from None
 
 
-def read(path: Path, tables: dict[str, Table]) -> Iterator[tuple[Table, Row, int]]:
-    """Each row of a verified file, with its size in bytes."""
+def read(path: Path, tables: dict[str, Table]) -> Iterator[tuple[Table, Row]]:
+    """Each row of a verified file."""
     for line in itertools.islice(_lines(path), 1, None):
         try:
             name, row = json.loads(line)
@@ -77,7 +82,7 @@ def read(path: Path, tables: dict[str, Table]) -> Iterator[tuple[Table, Row, int
             values = {key: _as_value(table.c[key].type, value) for key, value in row.items()}
         except (ValueError, TypeError, LookupError):
             raise _damaged(path) from None
-        yield table, values, len(line)
+        yield table, values
 
 
 def _lines(path: Path) -> Iterator[bytes]:

@@ -13,7 +13,7 @@ from sqlalchemy.exc import DBAPIError
 from turnpoint.errors import InputError
 from turnpoint.store import sqlite, urls
 from turnpoint.store.deadlines import Deadlines
-from turnpoint.store.failures import FailureKind, classify
+from turnpoint.store.failures import DISK_FULL, NOT_PERMITTED, classify
 from turnpoint.store.tables import revision
 
 _Result = TypeVar("_Result")
@@ -146,6 +146,6 @@ def explain(error: Exception) -> str:
     cause = error.orig if isinstance(error, DBAPIError) else error
     detail = (str(cause).splitlines() or [type(cause).__name__])[0]
     failure = classify(error)
-    if failure.kind in (FailureKind.NOT_PERMITTED, FailureKind.DISK_FULL):
+    if failure in (*NOT_PERMITTED, DISK_FULL):
         return f"{failure.sentence} ({detail}). {failure.remedy}"
     return f"the database failed: {detail}"

@@ -7,10 +7,9 @@ from typing import Any
 from sqlalchemy import Connection, Select, insert, or_, select, update
 
 from regimefactor.cycle.rule import State, Thresholds
-from turnpoint import clock
 from turnpoint.record.early import Crossing, EarlyReading
 from turnpoint.store import facts
-from turnpoint.store.tables import deliveries, early_readings, early_warnings, events, subscriptions
+from turnpoint.store.tables import early_readings, early_warnings
 
 OLD_OBSERVATIONS = "fred series"
 """The fact in which an earlier release kept FRED's series. It is no longer written or backed up."""
@@ -84,22 +83,6 @@ def open_warnings(connection: Connection, monitor: str) -> list[EarlyWarning]:
 
 def close_warning(connection: Connection, warning: EarlyWarning, *, confirmed: bool) -> None:
     connection.execute(update(early_warnings).filter_by(id=warning.id).values(confirmed=confirmed))
-
-
-def follow_up(connection: Connection, warning: EarlyWarning) -> None:
-    """Queue the event that takes a warning back for everyone whom the warning was queued for."""
-    warned, follower = (
-        connection.scalar(select(events.c.id).filter_by(key=f"early.{kind} {warning.id}"))
-        for kind in ("warning", "unconfirmed")
-    )
-    had, has = (
-        select(deliveries.c.subscription_id).filter_by(event_id=e) for e in (warned, follower)
-    )
-    owed = select(subscriptions).where(subscriptions.c.id.in_(had), subscriptions.c.id.not_in(has))
-    for each in connection.execute(owed).all():
-        status = "failed" if each.disabled_reason else "pending"
-        values = {"subscription_id": each.id, "event_id": follower, "status": status}
-        connection.execute(insert(deliveries).values(**values, tries=0, due_at=clock.now()))
 
 
 def _read(connection: Connection, query: Select[Any]) -> list[EarlyReading]:

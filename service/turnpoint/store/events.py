@@ -37,9 +37,20 @@ def add(connection: Connection, kind: EventType, key: str, data: dict[str, Any])
 def queue(connection: Connection, subscription: Subscription, event: Event) -> None:
     """Queue the event if the subscription is to it, and has not had it queued already."""
     monitor = event.data.get("monitor")
-    if event.type not in subscription.events or monitor not in (None, *subscription.monitors):
-        return
-    pair = {"subscription_id": subscription.id, "event_id": event.id}
+    if event.type in subscription.events and monitor in (None, *subscription.monitors):
+        _add_delivery(connection, subscription, event.id)
+
+
+def follow_up(connection: Connection, key: str, earlier_key: str) -> None:
+    """Queue an event for all whom an earlier one was queued for, whatever they subscribe to."""
+    event_id = connection.execute(select(events.c.id).filter_by(key=key)).scalar_one()
+    told = select(deliveries.c.subscription_id).join(events).where(events.c.key == earlier_key)
+    for subscription_id in connection.scalars(told).all():
+        _add_delivery(connection, subscriptions.get(connection, subscription_id), event_id)
+
+
+def _add_delivery(connection: Connection, subscription: Subscription, event_id: int) -> None:
+    pair = {"subscription_id": subscription.id, "event_id": event_id}
     if connection.scalar(select(deliveries.c.id).filter_by(**pair)) is not None:
         return
     # A disabled endpoint's log shows what it missed, so that it can be sent later.

@@ -3,70 +3,53 @@
 import errno
 import sqlite3
 from dataclasses import dataclass
-from enum import StrEnum
 
 from sqlalchemy import exc
-
-
-class FailureKind(StrEnum):
-    UNREACHABLE = "unreachable"
-    TIMED_OUT = "timed_out"
-    NOT_PERMITTED = "not_permitted"
-    """The database is read-only, or its user lacks a grant."""
-    DISK_FULL = "disk_full"
-    OTHER = "other"
 
 
 @dataclass(frozen=True)
 class Failure:
     """Both texts are fixed, and so may be shown to anyone."""
 
-    kind: FailureKind
     sentence: str
     remedy: str
 
 
 UNREACHABLE = Failure(
-    FailureKind.UNREACHABLE,
     "the database cannot be reached",
     "Check that the database is running, and that TURNPOINT_DATABASE_URL and the password are "
     "right.",
 )
 TIMED_OUT = Failure(
-    FailureKind.TIMED_OUT,
     "the database did not answer in time",
     "Check the network and any proxy before the database, its load, and whether another program "
     "holds a lock in it.",
 )
 NO_GRANT = Failure(
-    FailureKind.NOT_PERMITTED,
     "Turnpoint may not write to the database",
     "Connect as the owner of its tables, or grant this user SELECT, INSERT, UPDATE and DELETE on "
     "them and USAGE on their sequences. Making or upgrading the tables takes their owner, with "
     "USAGE and CREATE on the schema. See docs/postgres.md.",
 )
 NO_READ_GRANT = Failure(
-    FailureKind.NOT_PERMITTED,
     "Turnpoint may not read the database",
     "Grant its user USAGE on the schema and SELECT on every table. See docs/postgres.md.",
 )
 READ_ONLY_SERVER = Failure(
-    FailureKind.NOT_PERMITTED,
     NO_GRANT.sentence,
     "Connect to the primary server and not to a replica, as a user for whom "
     "default_transaction_read_only is off.",
 )
 READ_ONLY_FILE = Failure(
-    FailureKind.NOT_PERMITTED,
     NO_GRANT.sentence,
     "Give the user that runs Turnpoint write access to the database's file and to its folder.",
 )
 DISK_FULL = Failure(
-    FailureKind.DISK_FULL,
     "the database's disk is full",
     "Free some space on that disk, or raise its size or quota.",
 )
-OTHER = Failure(FailureKind.OTHER, "the database failed", "Turnpoint's log has the cause.")
+OTHER = Failure("the database failed", "Turnpoint's log has the cause.")
+NOT_PERMITTED = (NO_GRANT, NO_READ_GRANT, READ_ONLY_SERVER, READ_ONLY_FILE)
 
 # By SQLSTATE, or else by its first two characters.
 _POSTGRES = {
