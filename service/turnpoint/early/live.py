@@ -100,7 +100,7 @@ def _use(
 ) -> None:
     if fresh.error and not fresh.is_new:
         return  # it could only replace a reading by one with fewer series
-    vintage = stored_vintage(installation.database, base)
+    vintage = stored_vintage(installation.database, base, monitor.economy)
     spliced = splice(vintage, fresh.frame, horizon(vintage.label))
     for name, why in spliced.left_out.items() if fresh.is_new else ():
         log.warning(
