@@ -57,8 +57,20 @@ class FactorGaussian:
     """(N,): variances."""
 
     def posterior(self, values: Floats, gaps: Gaps) -> Posterior:
-        deviations = values - self.mean
-        np.copyto(deviations, 0.0, where=~gaps.observed)
+        deviations, projected, covariances, factors = self._conditioned(values, gaps)
+        constant = (
+            gaps.patterns @ np.log(2 * np.pi * self.noise) - np.linalg.slogdet(covariances)[1]
+        )
+        distance = np.square(deviations, out=deviations) @ (1 / self.noise)
+        distance -= np.einsum("ti,ti->t", projected, factors)
+        return Posterior(-0.5 * (constant[gaps.pattern_of] + distance), factors, covariances)
+
+    def factors(self, values: Floats, gaps: Gaps) -> Floats:
+        """(T, r): the posterior's means alone, which cost less than its densities."""
+        return self._conditioned(values, gaps)[-1]
+
+    def _conditioned(self, values: Floats, gaps: Gaps) -> tuple[Floats, Floats, Floats, Floats]:
+        deviations = np.where(gaps.observed, values - self.mean, 0.0)
         weighted = self.loadings / self.noise[:, None]
         series, rank = self.loadings.shape
         outer = (weighted[:, :, None] * self.loadings[:, None, :]).reshape(series, rank * rank)
@@ -66,16 +78,13 @@ class FactorGaussian:
         covariances = np.linalg.inv(precisions).astype(np.float64, copy=False)
         projected = deviations @ weighted
         factors = np.einsum("tij,tj->ti", covariances[gaps.pattern_of], projected)
-        constant = gaps.patterns @ np.log(2 * np.pi * self.noise) + np.linalg.slogdet(precisions)[1]
-        distance = np.square(deviations, out=deviations) @ (1 / self.noise)
-        distance -= np.einsum("ti,ti->t", projected, factors)
-        return Posterior(-0.5 * (constant[gaps.pattern_of] + distance), factors, covariances)
+        return deviations, projected, covariances, factors
 
     def completed(self, values: Floats, gaps: Gaps) -> Floats:
         """(T, N): the values, each missing cell replaced by its conditional mean."""
         partial = ((~gaps.patterns).sum(axis=1) > 0)[gaps.pattern_of]
         some, their_gaps = values[partial], gaps.within(partial)
-        fitted = self.mean + self.posterior(some, their_gaps).factors @ self.loadings.T
+        fitted = self.mean + self.factors(some, their_gaps) @ self.loadings.T
         np.copyto(fitted, some, where=their_gaps.observed)
         whole = values.copy()
         whole[partial] = fitted

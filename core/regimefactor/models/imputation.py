@@ -21,7 +21,7 @@ class ImputedSample:
 
     def impute(self, regime: FactorGaussian) -> None:
         """Set the missing cells to their conditional means."""
-        factors = regime.posterior(self._ragged, self._gaps).factors
+        factors = regime.factors(self._ragged, self._gaps)
         self.values[self._cells] = self._expected(regime, factors)
 
     def next_move(self, regime: FactorGaussian, posterior: Posterior) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import lapack
 
 from regimefactor.arrays import Floats
 from regimefactor.errors import PanelError
@@ -95,8 +95,13 @@ def checked_criterion(criterion: Criterion) -> Criterion:
 def leading_eigenpairs(symmetric: Floats, count: int) -> tuple[Floats, Floats]:
     """The ``count`` largest eigenvalues, decreasing, and their unit eigenvectors as columns."""
     size = len(symmetric)
-    largest, vectors = linalg.eigh(symmetric, subset_by_index=(size - count, size - 1))
-    return np.asarray(largest[::-1], np.float64), np.asarray(vectors[:, ::-1], np.float64)
+    # LAPACK's routine is called directly, since at this size SciPy's checks add a quarter to it.
+    largest, vectors, *_, failure = lapack.dsyevr(
+        np.asarray_chkfinite(symmetric), range="I", lower=1, il=size - count + 1, iu=size
+    )
+    if failure:
+        raise np.linalg.LinAlgError(f"LAPACK found no eigenvalues (error {failure})")
+    return largest[:count][::-1], vectors[:, ::-1]
 
 
 def numerical_rank(decreasing: Floats, size: int) -> int:
