@@ -39,3 +39,8 @@ def joined(words: Sequence[str]) -> str:
 def sentence(message: str) -> str:
     """The service's messages are written to follow a colon."""
     return f"{message[:1].upper()}{message[1:].rstrip('.')}."
+
+
+def printable(text: str) -> str:
+    """Escape the control characters in text from a file, so that a terminal cannot act on them."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -1,16 +1,15 @@
 """Which destinations a webhook may have, so that a subscription cannot reach inside the network."""
 
 import contextlib
-import queue
 import re
 import socket
-import threading
 from collections.abc import Callable, Sequence
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 
 import httpx
 
 from turnpoint.errors import InputError
+from turnpoint.threads import in_thread
 
 Resolver = Callable[[str], Sequence[str]]  # a host name's addresses; OSError when it has none
 Address = IPv4Address | IPv6Address
@@ -120,17 +119,8 @@ def _literal(host: str) -> Address | None:
 def resolve(host: str, resolver: Resolver, seconds: float) -> list[Address]:
     if literal := _literal(host):
         return [literal]
-    # In a thread, because the system's resolver takes no time-out.
-    answers: queue.SimpleQueue[list[Address]] = queue.SimpleQueue()
-
-    def ask() -> None:
-        try:
-            answers.put([ip_address(address) for address in resolver(host)])
-        except (OSError, ValueError):
-            answers.put([])
-
-    threading.Thread(target=ask, daemon=True).start()
-    with contextlib.suppress(queue.Empty):
-        if addresses := answers.get(timeout=seconds):
-            return addresses
-    raise socket.gaierror("the host name does not resolve")
+    unknown = socket.gaierror("the host name does not resolve")
+    with contextlib.suppress(OSError, ValueError):
+        if found := in_thread(lambda: resolver(host), seconds, unknown):
+            return [ip_address(address) for address in found]
+    raise unknown

@@ -1,14 +1,13 @@
 """Pinging a dead man's switch, which raises the alarm when the pings stop."""
 
-import queue
 import re
-import threading
 
 import httpx
 
 from turnpoint.outbound import Exchange, describe, http_client, start_of, status_words
 from turnpoint.sources.base import USER_AGENT
 from turnpoint.sources.download import web_url
+from turnpoint.threads import in_thread
 
 TIMEOUT_SECONDS = 10.0
 # healthchecks.io answers a ping that it ignores with 200, and `OK (not found)` or the like.
@@ -23,14 +22,9 @@ def ping(url: str, user_agent: str = USER_AGENT, seconds: float = TIMEOUT_SECOND
     """
     if (target := web_url(url.strip())) is None:
         return "the address is not a valid http or https URL"
-    # In a thread, because the system's resolver takes no time-out.
-    reasons: queue.SimpleQueue[str | None] = queue.SimpleQueue()
-    threading.Thread(
-        target=lambda: reasons.put(_get(target, user_agent, seconds)), daemon=True
-    ).start()
-    try:
-        return reasons.get(timeout=seconds)
-    except queue.Empty:
+    try:  # the system's resolver takes no time-out
+        return in_thread(lambda: _get(target, user_agent, seconds), seconds, TimeoutError())
+    except TimeoutError:
         return _late(seconds)
 
 

@@ -44,6 +44,5 @@ def restore(file: Annotated[Path, typer.Argument(help="A file that `backup` wrot
 
 
 def _summary(contents: "Contents") -> str:
-
     nouns = ("vintage", "run", "reading", "event", "subscription")
     return ", ".join(counted(contents.rows[f"{noun}s"], noun) for noun in nouns)

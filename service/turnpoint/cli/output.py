@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from turnpoint.cli.options import Format
 from turnpoint.csv_text import to_csv
+from turnpoint.wording import printable
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
@@ -18,7 +19,6 @@ _LINE_SECONDS = 2.0
 
 
 def note(text: str) -> None:
-    from turnpoint.runtime.logs import printable
 
     print(printable(text), file=sys.stderr)
 
@@ -30,7 +30,6 @@ def warn(*warnings: str) -> None:
 
 def columns(rows: Iterable[Sequence[object]]) -> str:
     """Plain aligned columns, which survive a pipe and a narrow terminal."""
-    from turnpoint.runtime.logs import printable
 
     cells = [["-" if cell is None else printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

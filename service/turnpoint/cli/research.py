@@ -19,6 +19,7 @@ from turnpoint.cli.options import (
 from turnpoint.cli.output import note, warn
 from turnpoint.csv_text import to_csv
 from turnpoint.pictures import files
+from turnpoint.wording import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -144,7 +145,6 @@ def draw(
 
 
 def _show(result: "SwitchingResult | BreakResult", table: "pd.DataFrame", form: Format) -> None:
-    from turnpoint.runtime.logs import printable
 
     if form == "json":
         print(json.dumps(result.to_dict(), allow_nan=False))

@@ -7,12 +7,12 @@ from turnpoint.economies import ECONOMIES
 from turnpoint.errors import SourceError
 from turnpoint.pipeline.candidates import by_label, readable
 from turnpoint.record.snapshot import Snapshot
-from turnpoint.runtime.logs import printable
 from turnpoint.sources.disk import is_archive
 from turnpoint.sources.locations import open_source
 from turnpoint.sources.publishers.data_sets import FRED_MD, DataSet
 from turnpoint.sources.publishers.reading import data_set_of
 from turnpoint.sources.publishers.recognition import apparent_data_set, named_data_set
+from turnpoint.wording import printable
 
 
 @dataclass(frozen=True)

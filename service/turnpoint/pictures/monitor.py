@@ -11,8 +11,7 @@ from turnpoint.answers.early import Early
 from turnpoint.pictures.credits import Credits, monitor_credits
 from turnpoint.pictures.readings import Readings
 from turnpoint.record.snapshot import Snapshot
-from turnpoint.runtime.logs import printable
-from turnpoint.wording import month_name, probability
+from turnpoint.wording import month_name, printable, probability
 
 _RECENT_MONTHS = 18
 

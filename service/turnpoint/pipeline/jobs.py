@@ -17,6 +17,7 @@ from turnpoint.record.health import Fault
 from turnpoint.store import faults, jobs
 from turnpoint.store.database import Database
 from turnpoint.store.locks import lock
+from turnpoint.threads import in_thread
 
 log = logging.getLogger(__name__)
 
@@ -86,27 +87,8 @@ def _within(seconds: float, work: Callable[[], None]) -> None:
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, before)
-    else:
-        _in_own_thread(seconds, work)
-
-
-def _in_own_thread(seconds: float, work: Callable[[], None]) -> None:
-    """A thread cannot be interrupted, so a late one is left behind, to end at its next report."""
-    raised: list[BaseException] = []
-
-    def run() -> None:
-        try:
-            work()
-        except BaseException as error:
-            raised.append(error)
-
-    thread = threading.Thread(target=run, name=threading.current_thread().name, daemon=True)
-    thread.start()
-    thread.join(seconds)
-    if thread.is_alive():
-        raise _Overdue
-    if raised:
-        raise raised[0]
+    else:  # a late thread ends at its next report
+        in_thread(work, seconds, _Overdue())
 
 
 @contextlib.contextmanager

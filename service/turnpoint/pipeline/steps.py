@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from sqlalchemy import Connection
 
 from regimefactor.cycle.chronology import Chronology
-from turnpoint.economies import us
 from turnpoint.economies.economy import Economy
 from turnpoint.files.tables import Vintage
 from turnpoint.monitors.chronologies import as_recorded
@@ -27,7 +26,7 @@ from turnpoint.store import arrivals, ledgers, readings, runs
 from turnpoint.store.database import Database
 
 
-def stored_vintage(database: Database, arrival: Arrival, economy: Economy = us.ECONOMY) -> Vintage:
+def stored_vintage(database: Database, arrival: Arrival, economy: Economy) -> Vintage:
     with database.reading() as connection:
         content = arrivals.content(connection, arrival.id)
     return read_vintage(content, arrival.name, arrival.label, economy.publisher.data_set)

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from turnpoint.settings import Settings
+from turnpoint.wording import printable
 
 _STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_message"}
 
@@ -46,11 +47,6 @@ class _Stderr(logging.Handler):
             sys.stderr.write(f"{self.format(record)}\n")
         except Exception:
             self.handleError(record)
-
-
-def printable(text: str) -> str:
-    """Escape the control characters in text from a file, so that a terminal cannot act on them."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def configure(settings: Settings, *, service: bool) -> None:

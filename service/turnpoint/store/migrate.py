@@ -41,7 +41,9 @@ def _create(connection: Connection) -> None:
     tables.metadata.create_all(connection, checkfirst=False)
     connection.execute(insert(tables.revision).values(id=1, number=0))
     connection.execute(insert(tables.facts).values(name="economy", value="us"))
-    connection.exec_driver_sql("CREATE TABLE alembic_version (version_num VARCHAR(32) PRIMARY KEY)")
+    connection.exec_driver_sql(
+        "CREATE TABLE IF NOT EXISTS alembic_version (version_num VARCHAR(32) PRIMARY KEY)"
+    )
     connection.exec_driver_sql("INSERT INTO alembic_version VALUES (?)", (versions()[-1],))
 
 

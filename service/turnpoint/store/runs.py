@@ -15,21 +15,17 @@ from turnpoint.store.tables import arrivals, runs
 _ENTRIES = select(*(runs.c[field.name] for field in fields(RunEntry)))
 
 
-def listing(
-    connection: Connection, monitor: str | None = None, as_of: str | None = None
-) -> list[RunEntry]:
+def listing(connection: Connection, monitor: str | None = None) -> list[RunEntry]:
     """By vintage, then in the order made."""
     query = _ENTRIES.order_by(runs.c.vintage, runs.c.id)
     if monitor:
         query = query.where(runs.c.monitor == monitor)
-    if as_of:
-        query = query.where(runs.c.vintage <= as_of)
     return [RunEntry(*row) for row in connection.execute(query)]
 
 
-def standing(connection: Connection, monitor: str, as_of: str | None = None) -> list[RunEntry]:
+def standing(connection: Connection, monitor: str) -> list[RunEntry]:
     """The good runs that have not been retired."""
-    return [run for run in listing(connection, monitor, as_of) if run.stands]
+    return [run for run in listing(connection, monitor) if run.stands]
 
 
 def count_retired(connection: Connection, monitor: str) -> int:

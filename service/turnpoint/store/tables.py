@@ -44,8 +44,8 @@ def _required(name: str, kind: Any) -> Column[Any]:
 
 
 def _unique_while_counting(*columns: str) -> Index:
-    """Postgres has the same condition from the migrations. Naming it would load its dialect."""
-    return Index(None, *columns, unique=True, sqlite_where=text("retired_at IS NULL"))
+    counting = text("retired_at IS NULL")
+    return Index(None, *columns, unique=True, sqlite_where=counting, postgresql_where=counting)
 
 
 # One row. Every change to the record raises it, which lets readers cache, and makes writers take
