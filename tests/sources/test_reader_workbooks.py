@@ -37,7 +37,8 @@ def with_rows(rows):
 
 @pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH])
 @pytest.mark.parametrize("iso_dates", [False, True])
-def test_every_type_of_cell(epoch, iso_dates):
+@pytest.mark.parametrize("stray", ["J3", "XFD3000"])
+def test_every_type_of_cell(epoch, iso_dates, stray):
     book = openpyxl.Workbook(iso_dates=iso_dates)
     book.epoch = epoch
     days = [datetime.date(1857, 6, 1), datetime.date(1900, 1, 1), datetime.date(2020, 2, 29)]
@@ -45,6 +46,7 @@ def test_every_type_of_cell(epoch, iso_dates):
     book.active.append([*days, None, -3, 1e-7, True, "#REF!", rich])
     book.active["B3"] = 43831
     book.active["B3"].number_format = "mmm\\-yy"
+    book.active[stray] = " "
     book.create_sheet("Hidden").sheet_state = "hidden"
     for _ in range(9):
         book["Hidden"].append([*range(30)])
@@ -64,11 +66,48 @@ def test_every_type_of_cell(epoch, iso_dates):
         lambda xml: xml.replace("<v>2.5", "<f>5/2</f><v>2.5"),
         lambda xml: xml.replace("><", ">\n  <"),
         lambda xml: xml.replace("</worksheet>", "<extLst><f>A1</f></extLst></worksheet>"),
+        lambda xml: xml.replace('ref="A1:B2"', 'ref="A:B"'),
+        lambda xml: xml.replace("</w", '<mergeCells><mergeCell ref="H:H"/></mergeCells></w'),
+        lambda xml: xml.replace("2.5", "2&#46;5"),
+        lambda xml: xml.replace("2.5", "<![CDATA[2.5]]>"),
+        lambda xml: xml.encode("utf-16"),
     ],
-    ids=["no references", "prefixes", "formula", "indented", "extensions"],
+    ids=[
+        *("no references", "prefixes", "formula", "indented", "extensions", "whole columns"),
+        *("merged column", "character reference", "CDATA", "UTF-16"),
+    ],
 )
 def test_other_writers(change):
     assert read_rows(edited(change), "a") == [["a", "b"], ["1", "2.5"]]
+
+
+def test_a_sheet_in_a_declared_encoding():
+    row = '<row><c t="str"><v>année</v></c><c><v>1</v></c></row>'
+    xml = f'<?xml version="1.0" encoding="ISO-8859-1"?><worksheet><sheetData>{row}</sheetData>'
+    data = edited(lambda _: f"{xml}</worksheet>".encode("latin-1"))
+    assert read_rows(data, "a") == [["année", "1"]]
+
+
+@pytest.mark.parametrize(("row", "column"), [(1_048_576, 16_384), (300_000, 100), (5000, 16_384)])
+def test_a_stray_note_on_another_sheet_does_no_harm(row, column):
+    book = openpyxl.load_workbook(io.BytesIO(SMALL))
+    book.create_sheet("Empty", 0)
+    notes = book.create_sheet("Notes", 0)
+    notes["B1"] = "Sources"
+    notes.cell(row, column, "checked")
+    book.save(saved := io.BytesIO())
+    assert read_rows(saved.getvalue(), "a") == [["a", "b"], ["1", "2.5"]]
+
+
+@pytest.mark.parametrize("prefix", ["", "x:"])
+def test_a_blank_in_the_far_corner_leaves_every_cell_in_its_place(prefix):
+    rows = (
+        '<row r="2"><c r="B2"><v>1</v></c><c/><c><v>2</v></c></row><row/>'
+        '<row><c t="str"><v>a</v></c><c t="n" r="AB4"><v>3.5</v></c></row>'
+        '<row r="1048576"><c r="XFD1048576" t="inlineStr"><is><t></t></is></c></row>'
+    )
+    sheets = read_sheets(with_rows(re.sub(r"<(/?)", rf"<\1{prefix}", rows)))
+    assert sheets == {"Data": [[], ["", "1", "", "2"], [], ["a", *[""] * 26, 3.5]]}
 
 
 def as_ods(rows):
@@ -108,6 +147,7 @@ def test_xls():
         (with_rows('<row><c t="s"><v>99</v></c></row>'), "damaged"),
         (edited(lambda xml: xml.replace("<v>2.5</v>", "<f>5/2</f>")), "row 2, column 2: the cell"),
         (edited(lambda xml: xml.replace("<v>2.5", "<f>5/2</f><v>0")), "no saved result"),
+        (with_rows('<row><c><f>1</f></c></row><row r="999"><c r="XFD999"/></row>'), "no saved res"),
         (as_ods(ods_row(ONE, 'table:formula="of:=3/2"')), "no saved result"),
         (as_xlsx(Data=[["a", "b"], *[[1, 2]] * 3, [1, "#REF!"], [1, 2]]), "'#REF!' is text among"),
     ],
@@ -141,6 +181,13 @@ def test_a_sheet_can_be_named_and_the_formulas_of_others_do_not_matter():
     ids=["stray cell", "two corners", "far corner", "repeated cells"],
 )
 def test_a_tiny_file_with_a_vast_rectangle_is_refused(data):
+    with pytest.raises(TooLargeError, match="save the sheet as CSV"):
+        read_table(data, "a")
+
+
+def test_running_out_of_memory_is_a_refusal_even_if_backtraces_are_asked_for(monkeypatch):
+    monkeypatch.setenv("RUST_BACKTRACE", "1")
+    data = with_rows(f'<row>{"<c><v>1</v></c>" * 26}</row><row r="1048576"><c><v>1</v></c></row>')
     with pytest.raises(TooLargeError, match="save the sheet as CSV"):
         read_table(data, "a")
 

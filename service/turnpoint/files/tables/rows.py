@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from turnpoint.errors import InputError
-from turnpoint.files.tables.bounds import blocks, check_cell_count
+from turnpoint.files.tables.bounds import blocks
 from turnpoint.files.tables.decode import decode
 from turnpoint.files.tables.delimited import split
 from turnpoint.files.tables.grid import Batch, Grid
@@ -49,7 +49,6 @@ def _of_workbook(data: bytes, title: str | None) -> Sheet:
     rows, warnings = data_sheet(data, title)
     width = max(map(len, rows), default=0)
     if width > 1:
-        check_cell_count(len(rows) * width)
         return Sheet(Grid.of(_batches(rows, width)), "", warnings=warnings)
     # CSV opened in a spreadsheet that expects another separator lands in one column.
     text = "".join([f"{row[0]}\n" if row else "\n" for row in rows]).encode()

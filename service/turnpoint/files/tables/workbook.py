@@ -37,6 +37,8 @@ def data_sheet(data: bytes, title: str | None = None) -> tuple[Cells, tuple[str,
             warnings = (f"several sheets hold data; only {shown(title)} was read",)
     elif title not in sheets:
         raise InputError(f"there is no sheet {shown(title)}, only {listed(list(sheets))}")
+    if len(sheets[title]) * max(map(len, sheets[title]), default=0) > MAX_CELLS:
+        raise _too_large()
     for number, row in enumerate(sheets[title], 1):
         if UNCALCULATED in row:
             raise InputError(
@@ -63,15 +65,19 @@ def read_sheets(data: bytes) -> dict[str, Cells]:
         raise ChildProcessError(f"reading a workbook ended with {done.returncode}: {done.stderr!r}")
     sheets: dict[str, Cells] | str | None = None if starved else pickle.loads(done.stdout)
     if sheets is None or (isinstance(sheets, str) and "limit exceeded" in sheets):
-        raise TooLargeError(
-            f"the workbook is over the limit of {MAX_CELLS:,} cells or {MAX_TEXT_BYTES / 1e6:.0f} "
-            "MB of text; delete any stray cell far from the table, or save the sheet as CSV"
-        )
+        raise _too_large()
     if isinstance(sheets, str):
         raise _damaged(sheets)
     if not sheets:
         raise InputError("the workbook has no visible sheet")
     return sheets
+
+
+def _too_large() -> TooLargeError:
+    return TooLargeError(
+        f"the workbook is over the limit of {MAX_CELLS:,} cells or {MAX_TEXT_BYTES / 1e6:.0f} MB "
+        "of text; delete any stray cell far from the table, or save the sheet as CSV"
+    )
 
 
 def _damaged(cause: str) -> InputError:
