@@ -42,9 +42,9 @@ def test_cycles_come_as_months_without_the_peakless_first_row(unended):
         (dates(("", "1854-12-01")), "no recession"),
         (dates(("2020-13-01", "")), "not a date"),
         (dates((2020, "")), "not a date"),
-        (dates(("2020-04-01", "2020-02-01")), "out of order"),
-        (dates(("2020-02-01", "2020-04-01"), ("2007-12-01", "2009-06-01")), "out of order"),
-        (dates(("2007-12-01", ""), ("2020-02-01", "2020-04-01")), "row 1 has no trough"),
+        (dates(("2020-04-01", "2020-02-01")), "2020-02 is not after its peak"),
+        (dates(("2020-02-01", "2020-04-01"), ("2007-12-01", "2009-06-01")), "2007-12 is not"),
+        (dates(("2007-12-01", ""), ("2020-02-01", "2020-04-01")), "2007-12 has no trough"),
         (dates(("2007-12-01", "2009-06-01"), ("", "2020-04-01")), "row 2 has no peak"),
     ],
 )

@@ -1,5 +1,9 @@
 """Reading LCDMA's and EA-MD-QD's files from their bytes."""
 
+import subprocess
+from itertools import product
+from unittest import mock
+
 import pandas as pd
 import pytest
 
@@ -148,6 +152,12 @@ def test_quarterly_gdp_is_carried_beside_the_monthly_series():
     assert read_vintage(LEVELS, "upload").quarterly.columns.empty
 
 
+def test_a_workbook_is_opened_once_for_its_levels_and_its_codes():
+    with mock.patch("subprocess.run", wraps=subprocess.run) as run:
+        assert data_set_of(read_vintage(made.ea_workbook(LABEL), "a")) == EA_MD_QD
+    assert run.call_count == 1
+
+
 @pytest.mark.parametrize("code", [0, 2.5, None, "n/a"])
 @pytest.mark.parametrize("kind", ["N", "R"])
 def test_an_unknown_code_on_an_unused_series_costs_only_that_series(code, kind):
@@ -160,8 +170,13 @@ def test_an_unknown_code_on_an_unused_series_costs_only_that_series(code, kind):
     assert "no known code for HICPOV_EA" in vintage.warnings[0].replace("'", "")
 
 
-@pytest.mark.parametrize("word", ["Transform:", "transform", "tcode", "TCODE", "Codes"])
-@pytest.mark.parametrize("form", ["csv", "xlsx", "zip"])
+@pytest.mark.parametrize(
+    ("word", "form"),
+    [
+        *product(["Transform:", "transform", "tcode", "TCODE", "Codes"], ["csv", "zip"]),
+        *product(["Transform:", "Codes"], ["xlsx"]),  # only the first is seen before it is opened
+    ],
+)
 @pytest.mark.parametrize("names", [("GDP_new", "EMP_CAN"), ("IPMN_EA", "UNETOT_EA")])
 def test_a_users_own_codes_stand_whoevers_names_the_series_have(tmp_path, word, form, names):
     levels = made.lcdma_levels(LABEL).loc["2010-01":"2020-03", ["GDP_new", "EMP_CAN"]]

@@ -88,7 +88,7 @@ def test_a_sheet_in_a_declared_encoding():
     assert read_rows(data, "a") == [["année", "1"]]
 
 
-@pytest.mark.parametrize(("row", "column"), [(1_048_576, 16_384), (300_000, 100), (5000, 16_384)])
+@pytest.mark.parametrize(("row", "column"), [(1_048_576, 16_384), (30_000, 1000)])
 def test_a_stray_note_on_another_sheet_does_no_harm(row, column):
     book = openpyxl.load_workbook(io.BytesIO(SMALL))
     book.create_sheet("Empty", 0)

@@ -23,6 +23,7 @@ from tests.support.fred_api import (
 from tests.support.loopback import Reply
 from turnpoint import clock
 from turnpoint.errors import InputError, SourceError
+from turnpoint.settings import load_settings
 from turnpoint.sources.fred_api import client
 from turnpoint.sources.fred_api.client import GAP_SECONDS, MAX_PAGES, FredApi
 from turnpoint.sources.fred_api.failures import (
@@ -184,15 +185,16 @@ def test_the_key_is_in_no_error_or_log(fred, caplog, reply, method):
 
 
 def test_unusable_settings_are_refused_without_being_quoted(fred):
-    for url, key, agent, words in [
-        (f"{fred.url}?api_key={KEY}", KEY, "tests", "address"),
-        ("127.0.0.1/fred", KEY, "tests", "address"),
-        (fred.url, " ", "tests", "key"),
-        (fred.url, KEY, "two\nlines", "user agent"),
+    for url, key, words in [
+        (f"{fred.url}?api_key={KEY}", KEY, "address"),
+        ("127.0.0.1/fred", KEY, "address"),
+        (fred.url, " ", "key"),
     ]:
         with pytest.raises(InputError, match=words) as caught:
-            FredApi(url, key, agent)
+            FredApi(url, key, "tests")
         assert KEY not in str(caught.value)
+    with pytest.raises(InputError, match="USER_AGENT"):
+        load_settings(user_agent="two\nlines")
 
 
 def shape(value):

@@ -233,10 +233,11 @@ def test_another_page_is_never_guessed_at_and_all_its_zips_count(site):
 
 
 @pytest.mark.parametrize("path", ["/all.zip", "/download"])
-def test_the_url_of_a_zip_is_downloaded_once(site, path):
+@pytest.mark.parametrize(("ask", "found"), [("newest", RECENT[1:]), ("offers", RECENT)])
+def test_the_url_of_a_zip_is_downloaded_once(site, path, ask, found):
     site.put(path, zipped({f"{label}.csv": b"x" for label in RECENT}))
     with open_source(site.root + path) as source:
-        assert (labels(source.newest()), labels(source.offers())) == (RECENT[1:], RECENT)
+        assert [(o.label, o.read()) for o in getattr(source, ask)()] == [(m, b"x") for m in found]
     assert site.paths == [path]
 
 

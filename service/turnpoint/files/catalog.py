@@ -21,6 +21,9 @@ class SeriesInfo:
     code: int
 
 
+#: The transformation codes that take a logarithm.
+LOG_CODES = (4, 5, 6)
+
 GROUP_NAMES: dict[int, str] = {
     1: "Output and income",
     2: "Labor market",

@@ -24,21 +24,13 @@ def likeness(new: pd.DataFrame, old: pd.DataFrame) -> Floats:
     x, in_x = _changes(new.to_numpy(float)[new.index.slice_indexer(first, last)])
     y, in_y = _changes(old.to_numpy(float)[old.index.slice_indexer(first, last)])
     # Every sum runs over the months that both series of the pair have.
-    count, sum_x, sum_y = _sums(in_x, in_y), _sums(x, in_y), _sums(y, in_x).T
-    spread_x = count * _sums(x * x, in_y) - sum_x**2
-    spread_y = count * _sums(y * y, in_x).T - sum_y**2
+    count, sum_x, sum_y = in_x.T @ in_y, x.T @ in_y, in_x.T @ y
+    spread_x = count * ((x * x).T @ in_y) - sum_x**2
+    spread_y = count * (in_x.T @ (y * y)) - sum_y**2
     usable = (count >= MIN_COMMON_MONTHS) & (spread_x > 1e-9) & (spread_y > 1e-9)
     scale = np.sqrt(np.where(usable, spread_x * spread_y, np.nan))
     correlation: Floats = (count * (x.T @ y) - sum_x * sum_y) / scale
     return correlation
-
-
-def _sums(values: Floats, observed: Floats) -> Floats:
-    """``values.T @ observed``. Most series have no gap, and their columns are plain totals."""
-    sums = np.repeat(values.sum(axis=0)[:, None], observed.shape[1], axis=1)
-    has_gap = ~observed.all(axis=0)
-    sums[:, has_gap] = values.T @ observed[:, has_gap]
-    return sums
 
 
 def _changes(levels: Floats) -> tuple[Floats, Floats]:

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from regimefactor.cycle.months import between
+from regimefactor.panel.validate import listed
 from turnpoint.errors import InputError
-from turnpoint.files.catalog import lookup
+from turnpoint.files.catalog import LOG_CODES, lookup
 from turnpoint.files.tables import Vintage
 from turnpoint.sources.agreement import MIN_COMMON_MONTHS, likeness
 from turnpoint.sources.copies import repeats
 
 MAX_LAG_MONTHS = 12  # from the last row to the label
 MAX_MONTHS_LOST = 2  # a shutdown has taken the last row from a copy of a vintage
-LOG_CODES = (4, 5, 6)
 
 UNLIKE = 0.5  # in 320 real vintages, at most two series fall below it in any pair tried
 MAX_UNLIKE_SHARE = 0.2
@@ -172,7 +172,7 @@ def _disagreement(vintage: Vintage, previous: Vintage) -> str | None:
     if len(unlike) > max(2, MAX_UNLIKE_SHARE * np.isfinite(own).sum()):
         return (
             f"disagrees with {other} on the history of {len(unlike)} of {len(shared)} series "
-            f"({_some(unlike)}): its header or its dates may have slipped"
+            f"({listed(unlike, 3)}): its header or its dates may have slipped"
         )
 
     codes = [vintage.codes.get(names[i]) for i in shared]
@@ -180,8 +180,8 @@ def _disagreement(vintage: Vintage, previous: Vintage) -> str | None:
     if slipped := _slipped_codes(codes, old_codes):
         changed = [names[i] for k, i in enumerate(shared) if k in slipped]
         return (
-            f"gives {len(changed)} series ({_some(changed)}) the transformation code that their "
-            f"neighbour has in {other}: the row of codes has slipped"
+            f"gives {len(changed)} series ({listed(changed, 3)}) the transformation code that "
+            f"their neighbour has in {other}: the row of codes has slipped"
         )
     return None
 
@@ -214,7 +214,3 @@ def _slipped_codes(codes: Sequence[int | None], old: Sequence[int | None]) -> li
         if len(inside) > 2 and all(codes[k] == old[k + step] for k in inside):
             return changed
     return []
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:3]) + (", ..." if len(names) > 3 else "")

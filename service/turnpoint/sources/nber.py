@@ -2,8 +2,8 @@
 
 import json
 import re
-from itertools import pairwise
 
+from regimefactor.cycle.chronology import Chronology, Recession
 from turnpoint.errors import SourceError, TooLargeError
 from turnpoint.sources.base import USER_AGENT
 from turnpoint.sources.download import fetch, shown
@@ -42,14 +42,10 @@ def _cycles(body: bytes) -> list[tuple[str, str | None]]:
             continue  # the chronology opens with a trough
         if peak is None:
             raise ValueError(f"row {number} has no peak")
-        if trough is None and number < len(rows):
-            raise ValueError(f"row {number} has no trough")
         cycles.append((peak, trough))
     if not cycles:
         raise ValueError("it lists no recession")
-    for earlier, later in pairwise(month for cycle in cycles for month in cycle if month):
-        if later <= earlier:
-            raise ValueError(f"its dates are out of order: {later} follows {earlier}")
+    Chronology(tuple(Recession(*cycle) for cycle in cycles))  # it refuses dates out of order
     return cycles
 
 

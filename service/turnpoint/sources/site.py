@@ -27,7 +27,7 @@ _FED = httpx.URL(FRED_MD_PAGE)
 
 
 class SiteSource(Source):
-    """The page is read afresh on each call; a zip is downloaded once and kept until `close`."""
+    """The location is fetched on each call. A zip that a page links to is kept until `close`."""
 
     def __init__(self, url: str, data_set: DataSet, user_agent: str) -> None:
         parsed = web_url(url)
@@ -40,7 +40,6 @@ class SiteSource(Source):
         # Names are guessed only where they are known: on the Fed's page, or a mirror of it.
         self._has_fed_layout = self._url.path.rstrip("/") == _FED.path
         self._downloads = SiteFiles(data_set, user_agent)
-        self._members: list[Offer] | None = None  # when the location is itself a zip
 
     def offers(
         self,
@@ -58,12 +57,9 @@ class SiteSource(Source):
 
     def close(self) -> None:
         self._downloads.close()
-        self._members = None
 
     def _visit(self, on_fault: OnFault) -> FredMdPage | ReleasePage | list[Offer]:
         """The page at the location or, if it is a file, that file's offers."""
-        if self._members is not None:
-            return self._members
         name = file_name(self._url)
         is_file = is_table(name) or is_zip(name)
         path, reply = self._downloads.save(
@@ -83,10 +79,7 @@ class SiteSource(Source):
                 links.archives = [a for a in links.archives if a.is_dated or "histor" in a.url.path]
             return self._page(links, on_fault)
         name = name if is_file else file_name(reply.url)
-        found = offers_in_file(path, name, self.location, self._data_set)
-        if found[0].origin != self.location:
-            self._members = found
-        return found
+        return offers_in_file(path, name, self.location, self._data_set)
 
     def _page(self, links: Links, on_fault: OnFault) -> FredMdPage | ReleasePage:
         if self._data_set.module:

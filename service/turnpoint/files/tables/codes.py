@@ -3,11 +3,10 @@
 import numpy as np
 
 from turnpoint.errors import InputError
+from turnpoint.files.catalog import LOG_CODES
 from turnpoint.files.tables.messages import listed
 from turnpoint.files.tables.panel import ParsedTable
 from turnpoint.files.tables.plausibility import persistence
-
-_LOGGED = (4, 5, 6)
 
 
 def settle_codes(panel: ParsedTable) -> list[int] | None:
@@ -44,7 +43,7 @@ def settle_codes(panel: ParsedTable) -> list[int] | None:
 
 def _is_transformed(panel: ParsedTable, codes: list[int]) -> bool:
     """Whether most series that should be positive are often negative, as growth rates are."""
-    logged = np.flatnonzero(np.isin(codes, _LOGGED))
+    logged = np.flatnonzero(np.isin(codes, LOG_CODES))
     if 2 * (panel.lowest[logged] < 0).sum() <= len(logged):
         return False
     negative = (panel.values < 0).sum(axis=0)[logged] > max(1, 0.02 * len(panel.values))

@@ -27,7 +27,8 @@ def decode(data: bytes) -> tuple[bytes, bool]:
     for signature, what in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise InputError(f"this is {what}")
-    text, guessed = (data, False) if data.isascii() and b"\0" not in data else _as_utf8(data)
+    letters, guessed = characters(data)
+    text = letters.encode()
     # Marks pile up when files are joined or re-saved; DOS tools end a file with Ctrl-Z.
     text = text.replace(codecs.BOM_UTF8, b"").removeprefix("ï»¿".encode()).rstrip(b"\x1a")
     text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -44,8 +45,3 @@ def decode(data: bytes) -> tuple[bytes, bool]:
             "so resolve the conflict or fetch it again"
         )
     return text, guessed
-
-
-def _as_utf8(data: bytes) -> tuple[bytes, bool]:
-    text, guessed = characters(data)
-    return text.encode(), guessed

@@ -17,7 +17,7 @@ from turnpoint.files.tables.messages import listed, place, shown
 from turnpoint.files.tables.panel import ParsedTable
 from turnpoint.files.tables.rows import Sheet, read_sheet
 from turnpoint.files.tables.stack import Stack
-from turnpoint.files.tables.values import read_values
+from turnpoint.files.tables.values import read_columns
 
 
 def parse_any(data: bytes, given: FileLayout | None = None) -> ParsedTable:
@@ -68,12 +68,7 @@ def _parse_wide(sheet: Sheet, layout: Layout) -> ParsedTable:
     else:
         warnings.append("there is no column of dates; the first row was taken as the oldest")
         why_undated = undated_because(sheet.grid, header, body)
-    values, doubts = read_values(
-        sheet,
-        (len(rows), len(series)),
-        lambda block: sheet.grid.ids(rows, series[block]),
-        lambda i, j: place(rows[i] + 1, series[j], names[j]),
-    )
+    values, doubts = read_columns(sheet, header, rows, series)
     if not sheet.ends_cleanly and body[-1] == len(sheet.grid.lengths) - 1:
         _check_last_number(sheet, values[rows.argsort()[-13:], -1], series[-1], names[-1])
     codes = [read_code(code_rows[0], j, header.cells[j]) for j in series] if code_rows else None

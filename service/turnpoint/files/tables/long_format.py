@@ -98,12 +98,7 @@ def parse_long(sheet: Sheet, layout: Layout, given: FileLayout) -> ParsedTable |
         )
     ids = np.zeros(rows.shape, np.int32)
     ids[period, series] = grid.ids(body, [value_column])[:, 0]
-    values, doubts = read_values(
-        sheet,
-        (len(firsts), len(names)),
-        lambda block: ids[:, block],
-        lambda i, j: place(rows[i, j], value_column, names[j]),
-    )
+    values, doubts = read_values(sheet, ids, lambda i, j: place(rows[i, j], value_column, names[j]))
     warnings += doubts
     if unused:
         warnings.append(f"beside date, series and value, columns were left out: {listed(unused)}")

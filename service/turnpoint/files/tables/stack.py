@@ -23,7 +23,7 @@ from turnpoint.files.tables.long_format import find_long
 from turnpoint.files.tables.messages import place, prefixed, shown
 from turnpoint.files.tables.numbers import is_missing
 from turnpoint.files.tables.rows import Sheet, read_sheet
-from turnpoint.files.tables.values import read_values
+from turnpoint.files.tables.values import read_columns
 from turnpoint.files.tables.vintage_names import vintage_in
 from turnpoint.files.tables.workbook import is_workbook
 
@@ -143,13 +143,7 @@ def _series(
         names, series = [header.cells[j] for j in columns], np.arange(len(columns))[None, :]
         rows = layout.code_rows
         codes = [read_code(rows[0], j, header.cells[j]) for j in columns] if rows else None
-    cells, _ = read_values(
-        sheet,
-        (len(body), len(columns)),
-        lambda block: sheet.grid.ids(body, columns[block]),
-        lambda i, j: place(body[i] + 1, columns[j], header.cells[columns[j]]),
-    )
-    return names, codes, series, cells
+    return names, codes, series, read_columns(sheet, header, body, columns)[0]
 
 
 def _days(sheet: Sheet, body: Ints, column: int, if_open: datetime.date | None = None) -> Ints:

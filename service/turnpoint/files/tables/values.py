@@ -1,32 +1,38 @@
 """Columns of cells as numbers: the unit and the decimal mark of each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from regimefactor.arrays import Bools, Floats
+from regimefactor.arrays import Bools, Floats, Ints
 from turnpoint.errors import InputError
 from turnpoint.files.tables.bounds import blocks
 from turnpoint.files.tables.dates import readings
-from turnpoint.files.tables.grid import Ids
-from turnpoint.files.tables.messages import shown
+from turnpoint.files.tables.grid import Ids, Row
+from turnpoint.files.tables.messages import place, shown
 from turnpoint.files.tables.numbers import FLAG
 from turnpoint.files.tables.rows import Sheet
 from turnpoint.files.tables.shapes import NEGATIVE, UNIT, UNITS, Bytes, CellKind
 
 Place = Callable[[int, int], str]
-#: The ids of some columns. Those of a whole large table would take half as much as its values.
-Columns = Callable[[slice], Ids]
 _Cell = tuple[int, int]
 
 
-def read_values(sheet: Sheet, shape: _Cell, ids: Columns, where: Place) -> tuple[Floats, list[str]]:
+def read_columns(
+    sheet: Sheet, header: Row, rows: Ints, columns: Sequence[int]
+) -> tuple[Floats, list[str]]:
+    """As ``read_values``, for cells that stand in these rows and columns of the sheet."""
+    ids, names = sheet.grid.ids(rows, columns), header.cells
+    return read_values(sheet, ids, lambda i, j: place(rows[i] + 1, columns[j], names[columns[j]]))
+
+
+def read_values(sheet: Sheet, ids: Ids, where: Place) -> tuple[Floats, list[str]]:
     """The values of (periods, series) cells, and warnings. ``where`` names a cell in a refusal.
 
     ``1,234`` and ``1.234`` follow the cells of their column that can be read only one way,
     failing those the rest of the file, and failing that the custom of the delimiter.
     """
-    cells = _Cells(sheet, shape, ids, where)
+    cells = _Cells(sheet, ids, where)
     cells.refuse_text()
     warnings = cells.drop_flags()
     cells.refuse_mixed_units()
@@ -45,9 +51,8 @@ def read_values(sheet: Sheet, shape: _Cell, ids: Columns, where: Place) -> tuple
         point = unmarked if sheet.delimiter else (cells.kinds == CellKind.STORED).any(axis=0)
     cells.refuse_doubt((cells.kinds >= CellKind.POINT_OR_THOUSANDS) & ~(point | comma))
 
-    values = np.empty(shape)
-    for block in blocks(shape[1], shape[0]):
-        values[:, block] = sheet.grid.numbers(ids(block))
+    values = sheet.grid.numbers(ids)
+    for block in blocks(*ids.shape[::-1]):
         kinds, part = cells.kinds[:, block], values[:, block]
         if not (doubtful := kinds >= CellKind.POINT_OR_THOUSANDS).any():
             continue
@@ -79,14 +84,13 @@ def _first(marked: Bools) -> _Cell | None:
 
 
 class _Cells:
-    def __init__(self, sheet: Sheet, shape: _Cell, ids: Columns, where: Place) -> None:
+    def __init__(self, sheet: Sheet, ids: Ids, where: Place) -> None:
         self._grid, self._ids, self._where = sheet.grid, ids, where
-        self._tags = np.hstack([self._grid.tags[ids(block)] for block in blocks(*shape[::-1])])
+        self._tags = self._grid.tags[ids]
         self.kinds: Bytes = self._tags % NEGATIVE
 
     def text(self, cell: _Cell) -> str:
-        row, column = cell
-        return self._grid.texts(self._ids(slice(column, column + 1))[row])[0]
+        return self._grid.texts(self._ids[cell])[0]
 
     def refusal(self, cell: _Cell, cause: str) -> InputError:
         return InputError(f"{self._where(*cell)}: {shown(self.text(cell))} {cause}")

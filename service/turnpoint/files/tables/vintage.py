@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from regimefactor.cycle.months import MONTH_PATTERN
+from regimefactor.cycle.months import MONTH_PATTERN, between
 from turnpoint.errors import InputError
 from turnpoint.files.labels import label_from_name
 from turnpoint.files.tables.file_layout import FileLayout
@@ -83,14 +83,22 @@ def _settle_label(panel: ParsedTable, months: pd.PeriodIndex, label: str | None)
             f"the name gives no vintage; it was labelled {last + 1}, the month after its last"
         )
         return str(last + 1)
-    if not re.fullmatch(MONTH_PATTERN, label):
-        raise InputError(f"the label {shown(label)} is not a month written YYYY-MM")
-    lead = 12 * (int(label[:4]) - last.year) + int(label[5:]) - last.month
-    if lead < 1:
+    if checked_label(label) <= str(last):
         raise InputError(
             f"row {panel.rows[-1]}: vintage {label} cannot hold values for {last}, since a vintage "
             "ends before the month of its label; correct the label or the file's name"
         )
-    if lead > 4:  # a shutdown can cost a month or two
-        panel.warnings.append(f"the data end in {last}, long before the vintage {label}")
+    panel.warnings += lag_warnings(last, label)
     return label
+
+
+def checked_label(label: str) -> str:
+    if not re.fullmatch(MONTH_PATTERN, label):
+        raise InputError(f"the label {shown(label)} is not a month written YYYY-MM")
+    return label
+
+
+def lag_warnings(last: pd.Period, label: str) -> list[str]:
+    """A warning if the data end long before their label. A shutdown can cost a month or two."""
+    is_long = between(str(last), label) > 4
+    return [f"the data end in {last}, long before the vintage {label}"] if is_long else []

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import zipfile
+from functools import cached_property
 
 from turnpoint.errors import InputError, TooLargeError
 from turnpoint.files.tables import workbook_process
@@ -19,6 +20,14 @@ _MOST_SECONDS = 300
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
+class Workbook(bytes):
+    """A workbook's bytes, which keep its sheets so that several readers open it only once."""
+
+    @cached_property
+    def sheets(self) -> dict[str, Cells]:
+        return read_sheets(self)
+
+
 def is_workbook(data: bytes) -> bool:
     """Whether the file starts as a workbook does. So does every zip archive."""
     return data.startswith((_ZIP, _XLS))
@@ -26,7 +35,7 @@ def is_workbook(data: bytes) -> bool:
 
 def data_sheet(data: bytes, title: str | None = None) -> tuple[Cells, tuple[str, ...]]:
     """The sheet of that title, or else the one with the data and a warning if there are more."""
-    sheets = read_sheets(data)
+    sheets = data.sheets if isinstance(data, Workbook) else read_sheets(data)
     warnings: tuple[str, ...] = ()
     if title is None:
         sizes = {name: _count_figures(cells) for name, cells in sheets.items()}

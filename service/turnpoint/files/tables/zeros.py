@@ -3,6 +3,7 @@
 import numpy as np
 
 from regimefactor.arrays import Bools, Floats
+from turnpoint.files.catalog import LOG_CODES
 from turnpoint.files.tables.bounds import blocks
 from turnpoint.files.tables.messages import listed
 from turnpoint.files.tables.panel import ParsedTable
@@ -33,7 +34,7 @@ def blank_zeros(panel: ParsedTable, codes: list[int] | None) -> None:
     for way in (slice(None), slice(None, None, -1)):
         marked[way] |= np.logical_and.accumulate((zero & filled)[way], axis=0)
     if codes is not None:
-        marked &= ~np.isin(codes, (4, 5, 6))
+        marked &= ~np.isin(codes, LOG_CODES)
     if marked.any():
         values[marked] = np.nan
         names = [panel.names[j] for j in np.flatnonzero(marked.any(axis=0))]

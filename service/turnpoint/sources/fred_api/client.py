@@ -32,8 +32,6 @@ class FredApi:
             raise InputError("the address of FRED's API must be an http(s) URL without a query")
         if not key.strip():
             raise InputError("the key for FRED's API is empty")
-        if not (user_agent.strip() and user_agent.isascii() and user_agent.isprintable()):
-            raise InputError("the user agent must be one line of ASCII text")
         self._url, self._key, self._user_agent = url.rstrip("/"), key.strip(), user_agent.strip()
         self._should_stop = should_stop
         self._deadline = time.monotonic() + LOOK_SECONDS

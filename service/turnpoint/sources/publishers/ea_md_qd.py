@@ -6,7 +6,7 @@ from regimefactor.cycle.months import shift
 from regimefactor.panel.validate import listed
 from turnpoint.errors import InputError
 from turnpoint.files.tables import Table
-from turnpoint.files.tables.workbook import read_sheets
+from turnpoint.files.tables.workbook import Workbook
 from turnpoint.sources.publishers.data_sets import EA_MD_QD, DataSet
 from turnpoint.sources.publishers.release import (
     NotRawError,
@@ -76,7 +76,7 @@ def _code(row: dict[str, str]) -> int | None:
 
 def _info(workbook: bytes) -> dict[str, dict[str, str]]:
     """The rows of the sheet ``info``, by the series' name."""
-    sheets = read_sheets(workbook) if workbook.startswith(b"PK") else {}
+    sheets = workbook.sheets if isinstance(workbook, Workbook) else {}
     sheet = next((rows for title, rows in sheets.items() if title.casefold() == "info"), [])
     rows = [[str(cell).strip() for cell in row] for row in sheet if any(row)]
     if not rows:

@@ -6,6 +6,7 @@ from turnpoint.errors import InputError, SourceError
 from turnpoint.files import tables
 from turnpoint.files.tables import Table, Vintage
 from turnpoint.files.tables.messages import prefixed
+from turnpoint.files.tables.workbook import Workbook, is_workbook
 from turnpoint.sources.disk import is_archive, zip_members
 from turnpoint.sources.publishers.data_sets import FRED_MD, DataSet
 from turnpoint.sources.publishers.recognition import (
@@ -51,7 +52,9 @@ def read_table(data: bytes, name: str) -> Table:
         table = tables.read_table(data, name)
         warning = "there are no transformation codes; the values were taken as stationary"
         return replace(table, warnings=(*table.warnings, warning))
-    return release.table() if release else tables.read_table(data, name)
+    if release is None:
+        return tables.read_table(data, name)
+    return Table(release.frame, release.codes, release.warnings)
 
 
 def data_set_of(vintage: Vintage) -> DataSet | None:
@@ -67,6 +70,7 @@ def _read_release(data: bytes, name: str, inside: ReleaseFiles | None) -> Publis
     if data_set is None:
         return None
     layout = LAYOUTS[data_set.name]
+    data = Workbook(data) if is_workbook(data) else data
     table = layout.parse(data) or tables.read_table(data, name)
     if table.codes is not None:
         return None

@@ -1,17 +1,14 @@
 """What a publisher's module provides: the layout of its files, and a release read from them."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import pandas as pd
 
-from regimefactor.cycle.months import MONTH_PATTERN, between
 from turnpoint.errors import InputError
 from turnpoint.files.tables import Table, Vintage
+from turnpoint.files.tables.vintage import checked_label, lag_warnings
 from turnpoint.sources.publishers.data_sets import DataSet
-
-USUAL_LEAD = 4  # the most months from a release's last row to its label
 
 
 class NotRawError(InputError):
@@ -44,14 +41,9 @@ class PublishedRelease:
     """The month in which they came out, going by the publisher's calendar."""
     quarterly: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    def table(self) -> Table:
-        return Table(self.frame, self.codes, self.warnings)
-
     def vintage(self, label: str | None) -> PublishedVintage:
         """Make a vintage. It must end before its label, so a row for that month is left out."""
-        label = label or self.likely
-        if not re.fullmatch(MONTH_PATTERN, label):
-            raise InputError(f"the label {label[:40]!r} is not a month written YYYY-MM")
+        label = checked_label(label or self.likely)
         if label < self.earliest:
             raise InputError(
                 f"vintage {label} cannot hold values that were not out before {self.earliest}; "
@@ -60,14 +52,11 @@ class PublishedRelease:
         frame = self.frame[self.frame.index < pd.Period(label, "M")]
         if frame.empty:
             raise InputError(f"there is no month before {label}")
-        warnings = self.warnings
-        if between(str(frame.index[-1]), label) > USUAL_LEAD:
-            warnings += (f"the data end in {frame.index[-1]}, long before the vintage {label}",)
         return PublishedVintage(
             label,
             frame,
             self.codes,
-            warnings,
+            (*self.warnings, *lag_warnings(frame.index[-1], label)),
             data_set=self.data_set,
             series=self.series,
             quarterly=self.quarterly.reindex(frame.index),
