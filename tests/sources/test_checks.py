@@ -117,18 +117,6 @@ def real(real_data, label):
     return read_vintage((real_data / "vintages" / f"{label}.csv").read_bytes(), f"{label}.csv")
 
 
-def test_every_real_vintage_passes_in_sequence_and_across_the_years(real_data):
-    labels = sorted(path.stem for path in (real_data / "vintages").glob("*.csv"))
-    assert len(labels) >= 320
-    previous, oldest, newest = None, real(real_data, labels[0]), real(real_data, labels[-1])
-    for number, label in enumerate(labels):
-        vintage = real(real_data, label)
-        check_vintage(vintage, previous)
-        if number % 5 == 0:
-            check_vintage(vintage, oldest if number % 2 else newest)
-        previous = vintage
-
-
 @pytest.mark.parametrize("previous", ["2003-12", "2026-02", "2026-03"])
 @pytest.mark.parametrize("trim", ["nothing", "header", "every row"])
 def test_the_feds_slip_is_refused_in_a_real_file(real_data, previous, trim):

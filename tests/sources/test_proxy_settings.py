@@ -31,6 +31,7 @@ def test_an_unusable_proxy_is_explained_without_its_password(monkeypatch, ask, v
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(name)
     monkeypatch.setitem(sys.modules, "socksio", None)  # as if it were not installed
+    monkeypatch.setattr("turnpoint.sources.fred_api.client.GAP_SECONDS", 0)
     with FakeSite() as site:
         monkeypatch.setenv(variable, form.format(f"me:SECRET@127.0.0.1:{site.port}"))
         words = ask(site.url)

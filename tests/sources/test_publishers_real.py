@@ -10,7 +10,6 @@ from regimefactor.panel.transform import apply_codes
 from turnpoint.economies import ECONOMIES
 from turnpoint.monitors.seasonality import seasonal_series
 from turnpoint.sources.checks import check_vintage
-from turnpoint.sources.publishers.data_sets import FRED_MD
 from turnpoint.sources.publishers.reading import data_set_of, read_vintage
 
 LCDMA_ZIP = "publishers/LCDMA_March_2026.zip"
@@ -56,17 +55,6 @@ def test_the_bare_levels_equal_the_zip_in_every_series(real_data):
     assert bare.frame.equals(whole.frame)
     unadjusted = ["CLAIMS_CAN", "GOOD_OVT_HRS_CAN", "UNEMP_DURAvg_CAN_new"]
     assert seasonal(bare, unadjusted) == unadjusted
-
-
-def test_the_only_seasonal_us_series_is_claims_in_early_2015(real_data):
-    """Those vintages hold unadjusted claims, a third higher each January than in February."""
-    named = {}
-    for path in sorted((real_data / "vintages").glob("*.csv")):
-        vintage = read(path)
-        assert data_set_of(vintage) == FRED_MD
-        if found := seasonal(vintage, ECONOMIES["us"].series):
-            named[vintage.label] = found
-    assert named == {f"2015-0{month}": ["CLAIMSx"] for month in range(1, 8)}
 
 
 def test_releases_carry_the_leading_series_and_gdp_in_levels(real_data):

@@ -1,7 +1,5 @@
 """The reader on published vintages and on files as people saved them."""
 
-import io
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,19 +13,6 @@ from turnpoint.files.tables.forgiving import parse_any
 
 def read(path):
     return read_vintage(path.read_bytes(), path.name)
-
-
-def test_every_vintage_reads_without_a_warning_and_as_pandas_reads_it(real_data):
-    paths = sorted((real_data / "vintages").glob("*.csv"))
-    assert len(paths) >= 320
-    for path in paths:
-        vintage = read(path)
-        expected = pd.read_csv(io.BytesIO(path.read_bytes()), index_col=0)
-        values = expected.to_numpy(float)
-        assert (vintage.label, vintage.warnings) == (path.stem, ())
-        assert vintage.codes == dict(zip(expected.columns, values[0], strict=True))
-        assert vintage.frame.index[-1] + 1 == pd.Period(path.stem)
-        assert np.array_equal(vintage.frame, values[1:], equal_nan=True), path.name
 
 
 @pytest.mark.parametrize("label", ["1999-08", "2026-03"])

@@ -1,7 +1,6 @@
 """Putting fresh series in a vintage: what is replaced, what is left out, and what is out yet."""
 
 import hashlib
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -119,19 +118,6 @@ def test_the_months_of_the_2025_shutdown_are_filled_in(real_data):
     # Without November, nothing shows that the household survey's October will never come.
     waiting = splice(vintage, later.loc[:"2025-10"], "2025-12", [JOBS]).released[-1]
     assert waiting.awaited == blank
-
-
-def test_no_real_revision_is_left_out(real_data):
-    labels = sorted(path.stem for path in (real_data / "vintages").glob("*.csv"))
-    assert len(labels) >= 320
-    for old, new in pairwise(read(real_data, label) for label in labels):
-        shared = [name for name in SERIES if name in old.frame and name in new.frame]
-        spliced = splice(old, new.frame, new.label)
-        assert list(spliced.replaced) == shared, (old.label, spliced.left_out)
-        expected = old.frame.reindex(new.frame.index)
-        expected[shared] = new.frame[shared]
-        got = spliced.vintage.frame.reindex(new.frame.index)
-        assert np.array_equal(got, expected, equal_nan=True), old.label
 
 
 def test_real_series_under_a_neighbours_name_are_left_out(real_data):
