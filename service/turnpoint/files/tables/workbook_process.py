@@ -29,7 +29,7 @@ _MEMORY = 1 << 30
 _WIDEST = 1 << 15  # a cell's place is its row times this, plus its column
 
 _ROW_OR_CELL = re.compile(rb"(<(?:\w+:)?(row|c))(?=[\s/>])([^<>]*)")
-_REFERENCE = re.compile(rb"""\sr=["']([A-Za-z]{0,3})(\d+)["']""")
+_REFERENCE = re.compile(rb"""\sr=["']([A-Za-z]{0,3})([1-9]\d*)["']""")
 # Calamine reads only UTF-8, and only the first piece of a value that is written in several.
 _OTHER_ENCODING = re.compile(rb"\xff\xfe|\xfe\xff|<\?xml[^>]*encoding=.(?!utf-8)", re.IGNORECASE)
 _SPLIT_VALUE = re.compile(rb"v>[^<&]*+(?:&#|<!)")
