@@ -86,16 +86,20 @@ def commands(command, path):
         yield from commands(below, f"{path} {name}")
 
 
-with tempfile.TemporaryDirectory() as folder:
-    settings = Settings(database_url=f"sqlite:///{folder}/db", source=folder)
-    with Installation.open(settings) as installation:
-        facts = {
-            "code": turnpoint.__file__,
-            "openapi": create_app(installation).openapi(),
-            "commands": dict(commands(typer.main.get_command(app), "turnpoint")),
-            "settings": {n: repr(f.default) for n, f in Settings.model_fields.items()},
-            "default monitor": installation.monitor().settings(),
-            "gauges": dict.fromkeys(metrics._HELP, True),
-            "library": dict(library()),
-        }
-print(json.dumps(facts))
+def interface():
+    with tempfile.TemporaryDirectory() as folder:
+        settings = Settings(database_url=f"sqlite:///{folder}/db", source=folder)
+        with Installation.open(settings) as installation:
+            return {
+                "code": turnpoint.__file__,
+                "openapi": create_app(installation).openapi(),
+                "commands": dict(commands(typer.main.get_command(app), "turnpoint")),
+                "settings": {n: repr(f.default) for n, f in Settings.model_fields.items()},
+                "default monitor": installation.monitor().settings(),
+                "gauges": dict.fromkeys(metrics._HELP, True),
+                "library": dict(library()),
+            }
+
+
+if __name__ == "__main__":
+    print(json.dumps(interface()))

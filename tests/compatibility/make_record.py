@@ -5,9 +5,10 @@ import sys
 from pathlib import Path
 
 import turnpoint
+from tests.support import world as support
 from tests.support.operator import operator_client
 from tests.support.webhooks import subscribe
-from tests.support.world import World, swapped, vintage_text, with_last_growth
+from tests.support.world import World, swapped, with_last_growth
 from turnpoint.sources.reader import clean
 
 try:
@@ -17,6 +18,14 @@ except ImportError:  # the first release
 
 clean.MIN_BYTES = 10**9  # its loop is slow when it is not compiled
 folder, url, receiver = sys.argv[1:]
+
+
+def vintage_text(label):
+    """The test's own files, which are shorter than the release's and so quicker to fit."""
+    return Path(folder, f"{label}.txt").read_text()
+
+
+support.vintage_text = vintage_text
 
 with World(Path(folder), url) as world:
     world.poll("2020-01", "2020-02")

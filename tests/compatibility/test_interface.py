@@ -6,7 +6,7 @@ import re
 import pytest
 
 from tests.compatibility.changes import differences
-from tests.support.processes import ROOT
+from tests.compatibility.describe import interface
 
 PROSE = ("description", "summary", "title", "examples", "tags")
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
@@ -18,8 +18,8 @@ def old(release, run_script):
 
 
 @pytest.fixture(scope="module")
-def new(run_script):
-    return run_script(ROOT, "describe.py")
+def new():
+    return json.loads(json.dumps(interface()))
 
 
 def contract(node, document, key=None):

@@ -1,5 +1,6 @@
 """A database made by a release's own code opens whole, and goes on where it left off."""
 
+from regimefactor.cycle.months import span
 from tests.compatibility.changes import differences
 from tests.support.operator import operator_client
 from tests.support.receiver import Receiver
@@ -19,6 +20,8 @@ def without_prose(answer):
 def test_an_upgrade_keeps_every_answer_and_the_pending_alert(
     release, run_script, tmp_path, database_url
 ):
+    for label in span("2020-01", "2020-05"):
+        (tmp_path / f"{label}.txt").write_text(vintage_text(label))
     with Receiver() as receiver:
         old = run_script(release, "make_record.py", tmp_path, database_url, receiver.url)
         answers = without_prose(old["answers"])
