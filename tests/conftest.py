@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from sqlalchemy import make_url
 
+from tests.support.databases import never_wait_for_the_disk, share_compiled_statements
 from tests.support.needs import unavailable
 from tests.support.postgres import scratch_database
 
@@ -19,6 +20,14 @@ def pytest_configure():
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     gc.set_threshold(50_000)
+    share_compiled_statements()
+    never_wait_for_the_disk()
+
+
+@pytest.hookimpl(wrapper=True, optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since many tests wait for a server or a deadline."""
+    return (yield) + 1
 
 
 def pytest_collection_finish():
@@ -28,8 +37,21 @@ def pytest_collection_finish():
 
 @cache
 def _remembering(parse):
-    kept = lru_cache(64)(parse)
-    return lambda *arguments: copy.deepcopy(kept(*arguments))
+    from turnpoint.errors import InputError
+
+    @lru_cache(256)
+    def outcome(*arguments):
+        try:
+            return parse(*arguments)
+        except InputError as refusal:
+            return refusal.with_traceback(None)
+
+    def remembered(*arguments):
+        if isinstance(found := copy.deepcopy(outcome(*arguments)), InputError):
+            raise found
+        return found
+
+    return remembered
 
 
 @pytest.fixture(autouse=True)
@@ -53,12 +75,16 @@ def real_data():
 
 @pytest.fixture(autouse=True)
 def _no_ambient_settings(monkeypatch, tmp_path):
-    """No test may reach the developer's own database, or the Fed's site by default."""
+    """No test may reach the developer's own database, or the Fed's site by default.
+
+    A pool of processes takes seconds to start, so only a test that asks for one gets it.
+    """
     for name in list(os.environ):
         if name.startswith("TURNPOINT_") and not name.startswith("TURNPOINT_TEST_"):
             monkeypatch.delenv(name)
     monkeypatch.setenv("TURNPOINT_SOURCE", str(tmp_path / "no-source"))
     monkeypatch.setenv("TURNPOINT_DATABASE_URL", f"sqlite:///{tmp_path / 'default.db'}")
+    monkeypatch.setenv("TURNPOINT_JOBS", "1")
 
 
 @pytest.fixture(scope="session")
@@ -98,11 +124,12 @@ def database_url(request, tmp_path):
 
 
 @pytest.fixture
-def world(tmp_path, database_url):
-    """An empty simulated installation on each kind of database."""
+def world(request, tmp_path):
+    """An empty simulated installation. It is on SQLite, unless the test is `on_both_databases`."""
     from tests.support.world import World
 
-    with World(tmp_path, database_url) as made:
+    is_postgres = getattr(request, "param", None) == "postgres"
+    with World(tmp_path, request.getfixturevalue("postgres_url") if is_postgres else None) as made:
         yield made
 
 

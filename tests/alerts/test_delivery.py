@@ -7,6 +7,7 @@ import threading
 import pytest
 from sqlalchemy.exc import OperationalError
 
+from tests.support.databases import on_both_databases
 from tests.support.loopback import Reply
 from tests.support.processes import until
 from tests.support.receiver import Receiver
@@ -25,6 +26,7 @@ def heard(receiver):
     ]
 
 
+@on_both_databases
 def test_each_subscription_gets_the_events_and_monitors_it_chose(world):
     world.restart(monitors="main,second")
     with Receiver() as plain, Receiver() as readings, Receiver() as operator, Receiver() as late:
@@ -53,6 +55,7 @@ def test_each_subscription_gets_the_events_and_monitors_it_chose(world):
     assert shares == sorted(shares, reverse=True)
 
 
+@on_both_databases
 def test_a_call_its_event_and_its_delivery_commit_together(world, monkeypatch):
     world.poll("2020-03")
     subscribe(world, "http://127.0.0.1/never-sent")
@@ -71,6 +74,7 @@ def test_a_call_its_event_and_its_delivery_commit_together(world, monkeypatch):
     assert (world.current().state, pending(world)) == ("recession", 1)
 
 
+@on_both_databases
 def test_a_failure_holds_back_later_events_and_is_retried_under_its_id(world, monkeypatch):
     with Receiver(500) as receiver:
         webhook = subscribe(world, receiver.url)
@@ -119,6 +123,7 @@ def test_only_a_2xx_is_done_and_retry_after_is_kept(world, monkeypatch, status, 
 
 
 @pytest.mark.parametrize(("kind", "status"), [("standard", 410), ("discord", 404)])
+@on_both_databases
 def test_an_endpoint_that_is_gone_is_disabled_and_its_log_shows_what_it_missed(world, kind, status):
     with Receiver(status) as receiver:
         webhook = subscribe(world, receiver.url, kind=kind)
@@ -132,6 +137,7 @@ def test_an_endpoint_that_is_gone_is_disabled_and_its_log_shows_what_it_missed(w
     assert log == [(message, "failed") for message in missed]
 
 
+@on_both_databases
 def test_dead_and_stalled_receivers_delay_no_other_nor_the_record(world):
     world.restart(webhook_timeout=60)
     with socket.socket() as dead, Receiver(default=Reply(fault="stall")) as slow, Receiver() as ok:
@@ -151,6 +157,7 @@ def test_dead_and_stalled_receivers_delay_no_other_nor_the_record(world):
         thread.join()
 
 
+@on_both_databases
 def test_a_send_in_flight_is_skipped_by_other_workers_and_so_is_what_follows_it(world):
     world.restart(webhook_timeout=60)
     with Receiver(Reply(fault="stall")) as receiver:
@@ -165,6 +172,7 @@ def test_a_send_in_flight_is_skipped_by_other_workers_and_so_is_what_follows_it(
         thread.join()
 
 
+@on_both_databases
 def test_racing_dispatchers_send_each_event_once_and_in_order(world):
     with Receiver() as receiver:
         subscribe(world, receiver.url)
@@ -193,6 +201,7 @@ def test_endpoints_beyond_the_most_at_once_get_their_turn(world, monkeypatch):
 
 
 @pytest.mark.parametrize("error", [OperationalError("", None, OSError("disk full")), KeyError()])
+@on_both_databases
 def test_an_outcome_that_cannot_be_stored_does_not_flood_the_receiver(world, monkeypatch, error):
     def refuse(*_):
         raise error
@@ -236,6 +245,7 @@ def test_chat_services_get_a_real_call_in_their_own_format(world):
             assert words in text
 
 
+@on_both_databases
 def test_no_log_holds_a_url_or_a_secret(world, caplog):
     caplog.set_level(logging.DEBUG)
     caplog.set_level(logging.DEBUG, "sqlalchemy.pool")

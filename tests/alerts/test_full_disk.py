@@ -6,6 +6,7 @@ import pytest
 from sqlalchemy import event
 from sqlalchemy.exc import OperationalError
 
+from tests.support.databases import on_both_databases
 from tests.support.receiver import Receiver
 from tests.support.webhooks import deliver, emit, let_pass, log_of, pending, subscribe
 from turnpoint.alerts import dispatcher
@@ -31,6 +32,7 @@ def receiver(monkeypatch):
         yield made
 
 
+@on_both_databases
 def test_nothing_is_sent_until_the_disk_is_mended(world, receiver):
     subscribe(world, receiver.url, kind="slack")
     message = emit(world)
@@ -42,6 +44,7 @@ def test_nothing_is_sent_until_the_disk_is_mended(world, receiver):
     assert (receiver.ids, pending(world)) == ([message], 0)
 
 
+@on_both_databases
 def test_a_worker_keeps_an_outcome_until_it_can_be_stored(world, receiver):
     webhook = subscribe(world, receiver.url, kind="slack")
     message, worker = emit(world), Dispatcher(world.installation)
@@ -54,6 +57,7 @@ def test_a_worker_keeps_an_outcome_until_it_can_be_stored(world, receiver):
     assert (receiver.ids, entry.status, len(entry.attempts)) == ([message], "delivered", 1)
 
 
+@on_both_databases
 def test_separate_runs_that_can_never_store_the_outcome_back_off(world, receiver, monkeypatch):
     subscribe(world, receiver.url, kind="slack")
     message = emit(world)

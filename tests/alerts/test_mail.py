@@ -10,9 +10,9 @@ import time
 import pytest
 from fastapi.testclient import TestClient
 
+from tests.support.databases import on_both_databases
 from tests.support.mail_server import PASSWORD, SENDER, MailServer, parsed
 from tests.support.webhooks import deliver, emit, let_pass, log_of, subscribe
-from tests.support.world import World
 from turnpoint.alerts import letters, management, smtp
 from turnpoint.alerts.mail_checks import MailChecks
 from turnpoint.api.app import create_app
@@ -38,12 +38,6 @@ def serve(monkeypatch, tmp_path):
             return server
 
         yield start
-
-
-@pytest.fixture
-def lite(tmp_path):
-    with World(tmp_path, f"sqlite:///{tmp_path}/record.db") as world:
-        yield world
 
 
 def send(server, event=TEST, to=TO, **changes):
@@ -165,11 +159,11 @@ def test_anything_but_one_plain_address_is_refused(address, cause):
         letters.recipient(f"mailto:{address}")
 
 
-def test_the_kind_must_suit_the_address(lite):
+def test_the_kind_must_suit_the_address(world):
     for url, kind in [(TO, "slack"), ("http://127.0.0.1/", "email")]:
         with pytest.raises(InputError, match="only with each other"):
-            subscribe(lite, url, kind=kind)
-    added = subscribe(lite, "MAILTO:ann%2Brisk@b.example")
+            subscribe(world, url, kind=kind)
+    added = subscribe(world, "MAILTO:ann%2Brisk@b.example")
     assert (added.kind, added.destination) == ("email", TO)
 
 
@@ -185,6 +179,7 @@ def test_a_name_adds_no_header_and_no_recipient(serve, text):
     assert message["Subject"].endswith("failed on vintage unknown")
 
 
+@on_both_databases
 def test_a_retry_and_a_redelivery_keep_the_message_id(world, serve, monkeypatch):
     server = serve(DATA=["451 4.3.0 Later"])
     world.restart(**server.settings)
@@ -203,62 +198,62 @@ def test_a_retry_and_a_redelivery_keep_the_message_id(world, serve, monkeypatch)
     assert "probability for March 2020: 90" in server.messages[0].get_content()
 
 
-def test_a_call_outlasts_a_wrong_password_which_is_shown_nowhere(lite, serve, monkeypatch, caplog):
+def test_a_call_outlasts_a_wrong_password_which_is_shown_nowhere(world, serve, monkeypatch, caplog):
     caplog.set_level(logging.DEBUG, "turnpoint")
     server = serve()
-    lite.restart(smtp_url=server.url("hunter2"), mail_from=SENDER)
-    webhook = subscribe(lite, TO)
-    emit(lite)
+    world.restart(smtp_url=server.url("hunter2"), mail_from=SENDER)
+    webhook = subscribe(world, TO)
+    emit(world)
     for _ in range(12):
-        deliver(lite)
+        deliver(world)
         let_pass(monkeypatch, hours=27)
-    with TestClient(create_app(lite.installation)) as client:
+    with TestClient(create_app(world.installation)) as client:
         public = "".join(client.get(path).text for path in ("/v1/health", "/v1/events", "/"))
-    with contextlib.closing(sqlite3.connect(lite.source.parent / "record.db")) as database:
+    with contextlib.closing(sqlite3.connect(world.source.parent / "db")) as database:
         stored = "".join(database.iterdump())
     logged = "".join(str(vars(r)) for r in caplog.records if r.name.startswith("turnpoint"))
     for text in (public, stored, logged):
         assert "SMTP 535 5.7.8" in text
-        assert "hunter2" not in text + repr(lite.installation.settings)
+        assert "hunter2" not in text + repr(world.installation.settings)
     assert "ann+risk" not in public + logged
-    assert log_of(lite, webhook)[0].status == "pending"
+    assert log_of(world, webhook)[0].status == "pending"
 
-    deliver(lite)  # so that the next retry is a day away
-    lite.restart(**server.settings)
-    MailChecks(lite.installation).run_due()
-    deliver(lite)
-    assert (len(server.accepted), about_mail(lite)) == (1, [[], []])
+    deliver(world)  # so that the next retry is a day away
+    world.restart(**server.settings)
+    MailChecks(world.installation).run_due()
+    deliver(world)
+    assert (len(server.accepted), about_mail(world)) == (1, [[], []])
 
 
-def test_a_check_sends_nothing_and_tries_a_wrong_password_once(lite, serve):
+def test_a_check_sends_nothing_and_tries_a_wrong_password_once(world, serve):
     server = serve()
-    lite.restart(**server.settings)
+    world.restart(**server.settings)
     for name in "abc":
-        subscribe(lite, f"mailto:{name}@b.example")
-    checks = MailChecks(lite.installation)
+        subscribe(world, f"mailto:{name}@b.example")
+    checks = MailChecks(world.installation)
     checks.run_due()
     checks.run_due()
-    assert (len(server.logins), server.offered, about_mail(lite)) == (3, [], [[], []])
+    assert (len(server.logins), server.offered, about_mail(world)) == (3, [], [[], []])
     server.password, server.logins = "changed", []
-    MailChecks(lite.installation).run_due()
+    MailChecks(world.installation).run_due()
     assert len(server.logins) == 2  # as PLAIN, then as LOGIN
-    assert [f.subject for f in verdict(lite.installation).problems if f.code == "mail"] == [*"123"]
+    assert [f.subject for f in verdict(world.installation).problems if f.code == "mail"] == [*"123"]
 
 
-def test_an_outage_is_a_problem_once_it_has_lasted(lite, serve, monkeypatch):
-    lite.restart(**serve(RCPT=["451 4.3.0 Later"] * 2).settings)
-    subscribe(lite, TO)
+def test_an_outage_is_a_problem_once_it_has_lasted(world, serve, monkeypatch):
+    world.restart(**serve(RCPT=["451 4.3.0 Later"] * 2).settings)
+    subscribe(world, TO)
     for expected in ([[], ["mail"]], [["mail"], []], [[], []]):
-        MailChecks(lite.installation).run_due()
-        assert about_mail(lite) == expected
+        MailChecks(world.installation).run_due()
+        assert about_mail(world) == expected
         let_pass(monkeypatch, hours=1)
 
 
-def test_a_refused_message_stays_a_problem_until_one_is_accepted(lite, serve):
-    lite.restart(**serve(DATA=["554 Sender not verified"]).settings)
-    webhook = subscribe(lite, TO)
-    assert not management.send_test(lite.installation, webhook.id).ok
-    MailChecks(lite.installation).run_due()
-    assert about_mail(lite) == [["mail"], []]
-    assert management.send_test(lite.installation, webhook.id).ok
-    assert about_mail(lite) == [[], []]
+def test_a_refused_message_stays_a_problem_until_one_is_accepted(world, serve):
+    world.restart(**serve(DATA=["554 Sender not verified"]).settings)
+    webhook = subscribe(world, TO)
+    assert not management.send_test(world.installation, webhook.id).ok
+    MailChecks(world.installation).run_due()
+    assert about_mail(world) == [["mail"], []]
+    assert management.send_test(world.installation, webhook.id).ok
+    assert about_mail(world) == [[], []]

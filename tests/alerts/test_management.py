@@ -7,6 +7,7 @@ import pytest
 from standardwebhooks import WebhookVerificationError
 from typer.testing import CliRunner
 
+from tests.support.databases import on_both_databases
 from tests.support.operator import operator_client
 from tests.support.receiver import Receiver
 from tests.support.webhooks import deliver, emit, let_pass, pending, verified
@@ -109,6 +110,7 @@ def receiver():
         yield made
 
 
+@on_both_databases
 def test_add_list_and_remove(manage, world, receiver):
     world.restart(monitors="main,second")
     plain = manage.add(receiver.url)
@@ -163,6 +165,7 @@ def test_a_test_is_signed_is_not_queued_and_revives_a_disabled_endpoint(manage, 
     assert receiver.ids[3:] == [missed, message]
 
 
+@on_both_databases
 def test_a_new_subscription_can_catch_up_with_the_standing_call(manage, world, receiver):
     emit(world)
     standing = emit(world, "expansion.started")
@@ -174,6 +177,7 @@ def test_a_new_subscription_can_catch_up_with_the_standing_call(manage, world, r
     assert receiver.ids == [standing]
 
 
+@on_both_databases
 def test_after_a_rotation_both_secrets_verify_for_a_day(manage, world, receiver, monkeypatch):
     old = manage.add(receiver.url)
     emit(world)
@@ -190,6 +194,7 @@ def test_after_a_rotation_both_secrets_verify_for_a_day(manage, world, receiver,
         verified(old["secret"], after)
 
 
+@on_both_databases
 def test_the_log_and_redelivery(manage, world, receiver):
     id, other = (
         manage.add(receiver.url)["id"],

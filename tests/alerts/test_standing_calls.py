@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from tests.support.databases import on_both_databases
 from tests.support.receiver import Receiver
 from tests.support.webhooks import deliver, emit, let_pass, log_of, subscribe
 from turnpoint import clock
@@ -58,6 +59,7 @@ def test_a_call_outlasts_the_schedule_and_blocks_nothing_for_good(world, receive
     assert (state.failed, state.pending) == ([], [])
 
 
+@on_both_databases
 def test_a_call_passes_failing_lesser_events_which_keep_their_order(world, receiver, monkeypatch):
     world.restart(monitors="main,second")
     subscribe(world, receiver.url, events=EVENTS, monitors=["main", "second"])
@@ -70,6 +72,7 @@ def test_a_call_passes_failing_lesser_events_which_keep_their_order(world, recei
     assert receiver.ids == [first, call, others, call, first, second]
 
 
+@on_both_databases
 def test_a_replaced_call_is_dropped_and_never_follows_its_successor(world, receiver, monkeypatch):
     webhook = subscribe(world, receiver.url)
     partial = subscribe(world, receiver.url + "/partial", events=["recession.started"])
@@ -88,6 +91,7 @@ def test_a_replaced_call_is_dropped_and_never_follows_its_successor(world, recei
         management.redeliver(world.installation, webhook.id, log_of(world, webhook)[0].id)
 
 
+@on_both_databases
 def test_a_redelivery_that_arrives_brings_the_missed_call_alone(world, receiver):
     webhook = subscribe(world, receiver.url, kind="slack", events=EVENTS)
     receiver.script = [403]

@@ -1,7 +1,6 @@
 import pytest
 
 from tests.support.fred_api import KEY, FakeFred, simulated
-from tests.support.world import World
 from turnpoint.early.live import look
 from turnpoint.sources.fred_api import client
 
@@ -17,12 +16,11 @@ def fred(monkeypatch):
 
 
 @pytest.fixture
-def waiting(fred, tmp_path, monkeypatch):
+def waiting(fred, world, monkeypatch):
     """Vintage 2020-03 is live, FRED has nothing newer, and commands use the same installation."""
-    with World(tmp_path, f"sqlite:///{tmp_path}/db") as world:
-        for name, value in world.environment.items():
-            monkeypatch.setenv(name, value)
-        world.poll("2020-03")
-        fred.publish(simulated("2020-03"))
-        assert look(world.installation).months == []
-        yield world
+    for name, value in world.environment.items():
+        monkeypatch.setenv(name, value)
+    world.poll("2020-03")
+    fred.publish(simulated("2020-03"))
+    assert look(world.installation).months == []
+    return world

@@ -19,7 +19,7 @@ def test_production_day_warns_of_the_recession_that_the_vintage_then_calls(
 ):
     files = [real_data / "vintages" / f"{label}.csv" for label in ("2020-03", "2020-04")]
     march, april = (read_vintage(file.read_bytes(), file.name) for file in files)
-    with World(tmp_path, f"sqlite:///{tmp_path}/db", chronology_file=None) as world:
+    with World(tmp_path, chronology_file=None) as world:
         definition = '[monitors.main]\nrecipe = "coincident"\nstart = "2019-10"\n'
         world.settings["monitors_file"].write_text(definition)
         world.restart()
@@ -49,7 +49,7 @@ def test_composites_early_reading_is_its_replay_and_has_the_outlook(
 ):
     files = [real_data / "vintages" / f"{label}.csv" for label in ("2008-04", "2008-05")]
     reference = pd.read_csv(real_data / "reference" / "composite_readings.csv", index_col=[0, 1])
-    with World(tmp_path, f"sqlite:///{tmp_path}/db", chronology_file=None) as world:
+    with World(tmp_path, chronology_file=None) as world:
         definition = '[monitors.main]\nrecipe = "composite"\nstart = "2008-02"\n'
         world.settings["monitors_file"].write_text(definition)
         world.restart()

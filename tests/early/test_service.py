@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from tests.support.databases import on_both_databases
 from tests.support.fred_api import KEY, error_reply, out_of_quota, simulated
 from tests.support.operator import operator_client
 from tests.support.receiver import Receiver
@@ -23,6 +24,7 @@ def kinds(world):
     return [(event.type, event.data["month"]) for event in world.events(*EARLY)]
 
 
+@on_both_databases
 def test_a_release_warns_once_and_leaves_the_call_to_the_vintage(fred, world):
     world.poll("2020-03")
     before, get = world.current(), operator_client(world).get
@@ -62,6 +64,7 @@ def test_a_release_warns_once_and_leaves_the_call_to_the_vintage(fred, world):
     assert [item["releases"] for item in kept] == [["jobs"], ["jobs", "production"]]
 
 
+@on_both_databases
 def test_those_who_were_warned_hear_when_the_vintage_does_not_confirm_it(fred, world):
     world.poll("2020-03")
     with Receiver() as warned, Receiver() as plain, Receiver() as late:

@@ -25,7 +25,6 @@ LAYOUT = '[file]\nnames = ["sector"]\nvalue = "adjusted"\n'
 def _in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("TURNPOINT_SOURCE", "downloads")
-    monkeypatch.setenv("TURNPOINT_JOBS", "1")
     monkeypatch.setenv("TURNPOINT_WEBHOOK_ALLOW_PRIVATE", "1")
     Path("downloads").mkdir()
 

@@ -19,7 +19,6 @@ AUTO = ("--transform", "auto", "--adjust", "auto")
 @pytest.fixture(autouse=True)
 def _among_the_files(real_data, monkeypatch):
     monkeypatch.chdir(real_data / "own-data")
-    monkeypatch.setenv("TURNPOINT_JOBS", "1")
 
 
 @pytest.fixture

@@ -22,12 +22,6 @@ def start(tmp_path):
 
 
 @pytest.fixture
-def on_sqlite(tmp_path):
-    with World(tmp_path, f"sqlite:///{tmp_path / 'turnpoint.db'}") as world:
-        yield world
-
-
-@pytest.fixture
 def on_postgres(tmp_path, postgres_url):
     with World(tmp_path, postgres_url) as world:
         yield world

@@ -47,7 +47,7 @@ def test_real_vintage_2020_04_delivers_one_recession_alert(
 def test_the_demo_calls_a_recession_and_leaves_nothing_behind(start, tmp_path):
     own = tmp_path / "own.db"
     environment = {"TURNPOINT_SOURCE": str(tmp_path), "TURNPOINT_DATABASE_URL": f"sqlite:///{own}"}
-    demo = start(environment, "demo", "--port", 0)
+    demo = start(environment | {"TURNPOINT_JOBS": "1"}, "demo", "--port", 0)
     feed = demo.answer("/v1/events?type=recession.started&monitor=anchored", lambda f: f["items"])
     (event,) = feed["items"]
     assert event["data"]["simulated"]
@@ -63,10 +63,10 @@ def test_the_demo_calls_a_recession_and_leaves_nothing_behind(start, tmp_path):
     assert {line["level"] for line in demo.logs} == {"info"}
 
 
-def test_with_the_source_down_it_serves_says_why_and_names_the_ways_on(start, on_sqlite):
+def test_with_the_source_down_it_serves_says_why_and_names_the_ways_on(start, world):
     with Receiver(default=503) as site:
         arguments = ("serve", "--port", 0, "--source", site.root)
-        server = start(on_sqlite.environment, *arguments, kind=ForkedProcess)
+        server = start(world.environment, *arguments, kind=ForkedProcess)
         advice = server.logged("will be tried again")["message"]
     assert server.api.get("/healthz").status_code == 200
     assert "HTTP 503" in server.logged("Poll: ")["message"]

@@ -67,10 +67,10 @@ class Service:
 
 
 @pytest.fixture
-def service(start, on_sqlite):
-    on_sqlite.poll("2020-03")
+def service(start, world):
+    world.poll("2020-03")
     with Receiver() as receiver:
-        yield Service(start, on_sqlite, receiver)
+        yield Service(start, world, receiver)
 
 
 def test_a_typo_in_the_chronology_stops_neither_answers_nor_the_alert(service):
@@ -148,10 +148,10 @@ def test_a_server_with_no_worker_beside_it(service, start):
     assert list(service.problems()) == ["no_worker"]
 
 
-def test_a_source_that_has_never_worked(start, on_sqlite):
+def test_a_source_that_has_never_worked(start, world):
     with Receiver() as receiver, FakeSite() as site:
         site.outage = Reply(403)
-        service = Service(start, on_sqlite, receiver)
+        service = Service(start, world, receiver)
         service.run(TURNPOINT_SOURCE=site.url)
         service.subscribe()
         assert service.after_a_poll()["poll_failed"].startswith("No poll has ever worked")

@@ -59,8 +59,7 @@ def test_three_workers_racing_from_an_empty_database_do_each_thing_once(
     assert sum(line["message"] == "Published a reading" for line in lines) == 4
 
 
-def test_update_is_safe_beside_a_running_server_on_sqlite(start, on_sqlite):
-    world = on_sqlite
+def test_update_is_safe_beside_a_running_server_on_sqlite(start, world):
     world.poll("2020-03")
     labels = [f"2020-{month:02}" for month in range(3, 10)]
     with Receiver() as receiver:

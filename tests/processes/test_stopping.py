@@ -13,7 +13,8 @@ from tests.support.loopback import Reply
 from tests.support.processes import DEADLINE, until
 from tests.support.receiver import Receiver
 from tests.support.webhooks import deliver, emit, pending, subscribe
-from tests.support.world import vintage_text
+from tests.support.world import CHRONOLOGY, arrive, vintage_text
+from turnpoint.runtime.simulated import write_vintage
 from turnpoint.store import jobs
 
 needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="children are found in /proc")
@@ -33,8 +34,8 @@ def running(world, kind):
 
 def in_backfill(start, world, **options):
     """A process whose children are fitting a long history."""
-    world.poll("2020-03")
-    world.publish("2019-12")
+    arrive(world, "2020-03")
+    write_vintage(world.source, "2019-12", CHRONOLOGY)
     monitors = world.settings["monitors_file"]
     monitors.write_text(monitors.read_text().replace("2019-10", "1980-01"))
     process = start(world.environment | {"TURNPOINT_JOBS": "2"}, "worker", **options)
@@ -48,24 +49,24 @@ def in_backfill(start, world, **options):
     return process
 
 
-def test_a_server_stops_in_the_middle_of_its_first_fits(start, on_sqlite):
-    on_sqlite.publish("2020-03")
-    server = start(on_sqlite.environment | {"TURNPOINT_MONITORS": "paper"}, "serve", "--port", 0)
+def test_a_server_stops_in_the_middle_of_its_first_fits(start, world):
+    write_vintage(world.source, "2020-03", CHRONOLOGY)
+    server = start(world.environment | {"TURNPOINT_MONITORS": "paper"}, "serve", "--port", 0)
     server.logged("rebuilding history")
     assert_stops_cleanly(server)
-    assert running(on_sqlite, "poll"), "it did not wait for the end, and the next start resumes"
+    assert running(world, "poll"), "it did not wait for the end, and the next start resumes"
 
 
 @needs_proc
 @pytest.mark.parametrize("group", [False, True], ids=["alone", "with its children, as by systemd"])
-def test_a_worker_stops_in_the_middle_of_a_backfill(start, on_sqlite, group):
-    assert_stops_cleanly(in_backfill(start, on_sqlite), group=group)
-    assert running(on_sqlite, "backfill")
+def test_a_worker_stops_in_the_middle_of_a_backfill(start, world, group):
+    assert_stops_cleanly(in_backfill(start, world), group=group)
+    assert running(world, "backfill")
 
 
 @needs_proc
-def test_the_children_of_a_killed_worker_end_by_themselves(start, on_sqlite):
-    worker = in_backfill(start, on_sqlite, kind=ForkedProcess)
+def test_the_children_of_a_killed_worker_end_by_themselves(start, world):
+    worker = in_backfill(start, world, kind=ForkedProcess)
     worker.stop(signal.SIGKILL)
     until(lambda: not worker.children(), "the orphans' end")
 
@@ -77,8 +78,8 @@ def test_the_demo_stops_while_it_is_still_setting_up(start, tmp_path, number):
     assert_stops_cleanly(demo, number)
 
 
-def test_a_stalled_download_and_a_stalled_receiver_do_not_hold_up_a_stop(start, on_sqlite):
-    world, archive = on_sqlite, BytesIO()
+def test_a_stalled_download_and_a_stalled_receiver_do_not_hold_up_a_stop(start, world):
+    archive = BytesIO()
     with zipfile.ZipFile(archive, "w") as members:
         members.writestr("2020-03.csv", vintage_text("2020-03"))
     stalled = Reply(body=archive.getvalue(), fault="stall-body")
@@ -95,11 +96,11 @@ def test_a_stalled_download_and_a_stalled_receiver_do_not_hold_up_a_stop(start, 
     assert receiver.ids == [message, message]
 
 
-def test_a_request_that_is_stuck_does_not_hold_up_a_stop(start, on_sqlite):
-    environment = on_sqlite.environment | {"TURNPOINT_WEBHOOK_TIMEOUT": "60"}
+def test_a_request_that_is_stuck_does_not_hold_up_a_stop(start, world):
+    environment = world.environment | {"TURNPOINT_WEBHOOK_TIMEOUT": "60"}
     server = start(environment, "serve", "--port", 0, "--no-worker")
     with Receiver(Reply(fault="stall")) as receiver, ThreadPoolExecutor(1) as pool:
-        subscribe(on_sqlite, receiver.url)
+        subscribe(world, receiver.url)
         request = pool.submit(server.api.post, "/v1/webhooks/1/test")
         receiver.wait_for(1, DEADLINE)
         server.send()
@@ -113,8 +114,8 @@ def test_a_request_that_is_stuck_does_not_hold_up_a_stop(start, on_sqlite):
     ("setting", "value", "words"),
     [("SOURCE", "ftp://127.0.0.1/", "not ftp"), ("POLL_CRON", "daily", "five fields")],
 )
-def test_a_setting_that_can_never_work_stops_the_start(start, on_sqlite, setting, value, words):
-    environment = on_sqlite.environment | {f"TURNPOINT_{setting}": value}
+def test_a_setting_that_can_never_work_stops_the_start(start, world, setting, value, words):
+    environment = world.environment | {f"TURNPOINT_{setting}": value}
     worker = start(environment, "worker", kind=ForkedProcess)
     assert worker.wait() == 1
     (line,) = worker.stderr.splitlines()

@@ -12,11 +12,12 @@ from tests.support.processes import until
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="children are found in /proc")
 
 
-def test_a_worker_that_dies_is_replaced_and_ends_with_a_killed_server(start, on_sqlite):
-    server = start(on_sqlite.environment, "serve", "--port", 0, kind=ForkedProcess)
+def test_a_worker_that_dies_is_replaced_and_ends_with_a_killed_server(start, world):
+    server = start(world.environment, "serve", "--port", 0, kind=ForkedProcess)
     server.logged("Serving on")
     (first,) = server.children()
-    assert os.getpriority(os.PRIO_PROCESS, first) > os.getpriority(os.PRIO_PROCESS, 0)
+    own = os.getpriority(os.PRIO_PROCESS, 0)
+    assert os.getpriority(os.PRIO_PROCESS, first) > own or own == 19  # there is no lower priority
     os.kill(first, signal.SIGKILL)
     assert "signal 9" in server.logged("will be started again")["message"]
     assert server.api.get("/healthz").status_code == 200
@@ -27,17 +28,17 @@ def test_a_worker_that_dies_is_replaced_and_ends_with_a_killed_server(start, on_
     assert server.logs[-1]["message"] == "Stopped"
 
 
-def test_ctrl_c_while_the_worker_is_starting_is_a_clean_stop(start, on_sqlite):
-    server = start(on_sqlite.environment, "serve", "--port", 0, kind=ForkedProcess)
+def test_ctrl_c_while_the_worker_is_starting_is_a_clean_stop(start, world):
+    server = start(world.environment, "serve", "--port", 0, kind=ForkedProcess)
     server.until(server.children, pause=0.005)
     assert server.stop(signal.SIGINT, group=True) == 0
     assert not server.children()
     assert {line["level"] for line in server.logs} <= {"info"}
 
 
-def test_what_keeps_the_worker_from_starting_stops_the_server(start, on_sqlite):
+def test_what_keeps_the_worker_from_starting_stops_the_server(start, world):
     arguments = ("serve", "--port", 0, "--source", "ftp://127.0.0.1/")
-    server = start(on_sqlite.environment, *arguments, kind=ForkedProcess)
+    server = start(world.environment, *arguments, kind=ForkedProcess)
     assert server.wait() == 1
     (line,) = server.stderr.splitlines()
     assert "not ftp" in line

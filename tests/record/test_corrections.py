@@ -1,9 +1,10 @@
-"""Re-issues, returns and withdrawals, on SQLite and Postgres."""
+"""Re-issues, returns and withdrawals."""
 
 import pytest
 
 from regimefactor.cycle.chronology import Chronology
 from regimefactor.cycle.months import span
+from tests.support.databases import on_both_databases
 from tests.support.operator import operator_client
 from tests.support.world import (
     CHRONOLOGY,
@@ -117,6 +118,7 @@ def test_the_same_values_saved_again_change_nothing_whatever_the_settings(called
     assert (called.current(), called.events(), run_list(called.installation, None, None)) == before
 
 
+@on_both_databases
 def test_a_correction_is_fitted_as_the_run_that_it_corrects_was(world):
     world.poll("2020-04")
     world.put("2020-04.csv", with_last_growth("2020-04", -0.02, months_back=30))
@@ -141,6 +143,7 @@ def test_a_correction_that_ends_sooner_leaves_its_month_to_the_next_vintage(call
     assert told(called) == [STARTED]
 
 
+@on_both_databases
 def test_withdrawing_the_newest_vintage_retracts_its_call_and_keeps_its_reading(called):
     before = called.current()
     assert called.withdraw("2020-04").summary == "set aside vintage 2020-04 and made 0 runs"
@@ -174,6 +177,7 @@ def test_withdrawing_a_correction_brings_back_the_file_before_it(called):
     assert called.poll().summary == "nothing new"
 
 
+@on_both_databases
 def test_the_next_vintage_answers_for_a_withdrawn_one_without_a_false_word(called):
     called.poll("2020-05")
     called.withdraw("2020-04")
@@ -237,6 +241,7 @@ def test_a_corrected_first_vintage_takes_back_the_recession_that_its_history_sho
     assert told(world) == [("call.retracted", "2019-12", "expansion")]
 
 
+@on_both_databases
 def test_the_route_withdraws_and_queues_the_correction(called):
     client = operator_client(called)
     reply = client.post("/v1/vintages/2020-04/withdraw", params={"reason": "<b>wrong</b>"})

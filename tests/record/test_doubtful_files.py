@@ -2,16 +2,10 @@
 
 import pytest
 
-from tests.support.world import World, swapped, vintage_text
+from tests.support.world import swapped, vintage_text
 from turnpoint.answers.provenance import vintage_list
 from turnpoint.backtest.replay import replay
 from turnpoint.pipeline.backfill import backfill, is_due
-
-
-@pytest.fixture
-def world(tmp_path):
-    with World(tmp_path, f"sqlite:///{tmp_path}/db") as made:
-        yield made
 
 
 def counting(world):
@@ -100,9 +94,9 @@ def test_two_wrong_files_do_not_overrule_a_vintage_that_another_confirmed(world)
 def with_gaps_as_zeros(text):
     """Three logged series get a zero, which a sound file would not have."""
     lines = text.splitlines()
-    for number in (100, 200, 300):
+    for number in (80, 160, 240):
         cells = lines[number].split(",")
-        cells[number // 100] = "0"
+        cells[number // 80] = "0"
         lines[number] = ",".join(cells)
     return "\n".join(lines) + "\n"
 

@@ -4,7 +4,7 @@ import pytest
 
 from regimefactor.cycle.months import shift, span
 from tests.support.site import FakeSite
-from tests.support.world import World, slipped, vintage_text, without_last_row
+from tests.support.world import slipped, vintage_text, without_last_row
 from turnpoint.answers.provenance import vintage_list
 from turnpoint.backtest.replay import replay
 from turnpoint.health.verdict import verdict
@@ -12,12 +12,6 @@ from turnpoint.pipeline.backfill import backfill
 from turnpoint.record.event import CALL_EVENTS
 
 ON_TIME = [("recession.started", "2020-03", "2020-04")]
-
-
-@pytest.fixture
-def world(tmp_path):
-    with World(tmp_path, f"sqlite:///{tmp_path}/db") as made:
-        yield made
 
 
 def supply(world, data, label):

@@ -141,13 +141,14 @@ files = st.tuples(st.sampled_from(LABELS), st.sampled_from(list(GOOD))).filter(
 
 
 class Service(RuleBasedStateMachine):
-    def __init__(self, server):
+    def __init__(self, server=None, template=None):
         super().__init__()
         self.stack = contextlib.ExitStack()
         folder = Path(self.stack.enter_context(tempfile.TemporaryDirectory()))
-        url = f"sqlite:///{folder}/db"
+        url = None
         if server:
-            url = self.stack.enter_context(scratch_database(server, durable=False))
+            scratch = scratch_database(server, f"TEMPLATE {template}", durable=False)
+            url = self.stack.enter_context(scratch)
         self.world = self.stack.enter_context(World(folder, url))
         self.model, self.published = Model(), {}
         self.world.publish("2019-12", "2020-01")
@@ -280,7 +281,7 @@ class Alerts(RuleBasedStateMachine):
         super().__init__()
         self.fred, self.seen, self.stack = fred, seen, contextlib.ExitStack()
         folder = Path(self.stack.enter_context(tempfile.TemporaryDirectory()))
-        self.world = self.stack.enter_context(World(folder, f"sqlite:///{folder}/db"))
+        self.world = self.stack.enter_context(World(folder))
         definition = f'recipe = "anchored"\nseries = {list(WATCHED)}\nstart = "2019-12"'
         self.world.settings["monitors_file"].write_text(f"[monitors.main]\n{definition}\n")
         self.world.restart(fred_api_key=KEY, fred_api_url=fred.url)
@@ -384,11 +385,13 @@ def search(steps):
     )
 
 
-def test_the_record_stays_right(database_url):
-    server = None if database_url.startswith("sqlite") else database_url
-    run_state_machine_as_test(
-        seed(1 if server else 0)(lambda: Service(server)), settings=search(30)
-    )
+def test_the_record_stays_right_on_sqlite():
+    run_state_machine_as_test(seed(0)(lambda: Service()), settings=search(30))
+
+
+def test_the_record_stays_right_on_postgres(postgres_server, postgres_template):
+    machine = seed(1)(lambda: Service(postgres_server, postgres_template))
+    run_state_machine_as_test(machine, settings=search(30))
 
 
 def test_good_health_means_that_the_alert_arrives(monkeypatch):

@@ -8,6 +8,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from regimefactor.cycle.months import span
+from tests.support.databases import on_both_databases
 from tests.support.world import vintage_text
 from turnpoint.api.app import create_app
 from turnpoint.files.tables import read_vintage
@@ -64,6 +65,7 @@ def test_stale_means_more_than_three_months(world, client, as_of, stale):
     assert client.get(f"/v1/current?as_of={as_of}").json()["stale"] is stale
 
 
+@on_both_databases
 def test_the_three_views_are_told_apart(world, client):
     world.poll("2020-03")
     world.poll("2020-04", "2020-05")
@@ -80,6 +82,7 @@ def test_the_three_views_are_told_apart(world, client):
     assert [float(row["probability"]) for row in rows] == paths["first"]
 
 
+@on_both_databases
 def test_drivers_add_up_and_the_change_is_split(world, client):
     world.poll("2020-03")
     before = client.get("/v1/drivers").json()
@@ -125,6 +128,7 @@ def test_the_scorecard_is_split_by_basis_and_marks_unsettled_months(world, clien
     assert "hindsight" in card["caveat"]
 
 
+@on_both_databases
 def test_as_of_hides_later_vintages_on_every_route(world, client):
     world.poll("2020-03")
     world.poll("2020-04")
@@ -156,6 +160,7 @@ def test_no_route_serves_raw_values(world, client):
         ("/v2", 404, "Not Found"),
     ],
 )
+@on_both_databases
 def test_errors_are_problem_details(client, path, status, words):
     assert words in problem(client.get(path), status)
 

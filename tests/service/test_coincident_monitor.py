@@ -7,7 +7,7 @@ import pytest
 
 from regimefactor.cycle.months import span
 from tests.support.operator import operator_client
-from tests.support.world import CHRONOLOGY, MONITORS, World, arrive
+from tests.support.world import CHRONOLOGY, MONITORS, arrive
 from turnpoint.errors import InputError
 from turnpoint.files.tables import read_vintage
 from turnpoint.monitors.monitor import BUILT_IN
@@ -15,12 +15,6 @@ from turnpoint.pipeline.fits import fit_vintage, truncated_readings
 from turnpoint.runtime.simulated import vintage_file
 
 INDEX = '[monitors.index]\nrecipe = "coincident"\nstart = "2019-10"\n'
-
-
-@pytest.fixture
-def world(tmp_path):
-    with World(tmp_path, f"sqlite:///{tmp_path}/db") as made:
-        yield made
 
 
 def define(world, text=INDEX, monitors="index"):

@@ -11,19 +11,20 @@ import pytest
 from regimefactor.cycle.chronology import Chronology, Recession
 from regimefactor.cycle.months import span
 from regimefactor.simulate.economy import simulate_economy
-from tests.support.world import World, slipped, vintage_text
+from tests.support.world import slipped, vintage_text
 from turnpoint.csv_text import to_csv
 
 
 @pytest.fixture
-def world(tmp_path, monkeypatch):
-    with World(tmp_path, f"sqlite:///{tmp_path}/new/folder/db") as made:
-        for name, value in made.environment.items():
-            monkeypatch.setenv(name, value)
-        yield made
+def world(world, monkeypatch):
+    for name, value in world.environment.items():
+        monkeypatch.setenv(name, value)
+    return world
 
 
-def test_update_status_and_analyze_tell_the_same(world, turnpoint):
+def test_update_status_and_analyze_tell_the_same(world, turnpoint, monkeypatch, tmp_path):
+    world.restart(database_url=f"sqlite:///{tmp_path}/new/folder/db")
+    monkeypatch.setenv("TURNPOINT_DATABASE_URL", world.settings["database_url"])
     assert "no reading yet" in turnpoint("status").err
     world.publish("2020-04")
     update = turnpoint("update")
@@ -140,12 +141,12 @@ def test_text_stays_text_in_a_spreadsheet(name):
     assert (text[0], number) == ("'", "-1.5")
 
 
-def test_forked_workers_give_the_readings_of_one_process(world):
+def test_forked_workers_give_the_readings_of_one_process(world, turnpoint):
     world.publish(*span("2019-11", "2021-12"))
     arguments = ["backtest", str(world.source), "--start", "2014-01", "--format", "csv"]
-    line = [sys.executable, "-m", "turnpoint", *arguments, "--jobs"]
-    alone, shared = (subprocess.check_output([*line, jobs], text=True) for jobs in "12")
-    assert (shared, len(shared.splitlines())) == (alone, 96)
+    line = [sys.executable, "-m", "turnpoint", *arguments, "--jobs", "2"]
+    shared = subprocess.check_output(line, text=True).splitlines()
+    assert (shared, len(shared)) == (turnpoint(*arguments, "--jobs", "1").out.splitlines(), 96)
 
 
 def test_an_interrupt_ends_a_backfills_workers_before_it_reaches_the_caller(world):

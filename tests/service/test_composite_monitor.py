@@ -10,7 +10,7 @@ import pytest
 
 from regimefactor.cycle.months import span
 from tests.support.operator import operator_client
-from tests.support.world import CHRONOLOGY, MONITORS, World, arrive
+from tests.support.world import CHRONOLOGY, MONITORS, arrive
 from turnpoint.alerts.wording import lines_for
 from turnpoint.economies import ECONOMIES
 from turnpoint.errors import InputError
@@ -23,12 +23,6 @@ from turnpoint.runtime.simulated import vintage_file
 LATE = '[monitors.composite]\nrecipe = "composite"\nstart = "2019-10"\n'
 KINDS = ["shares", "permits", "credit", "spread"]
 COMPOSITE = BUILT_IN["composite"]
-
-
-@pytest.fixture
-def world(tmp_path):
-    with World(tmp_path, f"sqlite:///{tmp_path}/db") as made:
-        yield made
 
 
 def define(world, text=LATE, monitors="main,composite"):

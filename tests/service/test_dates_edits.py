@@ -65,7 +65,7 @@ def test_a_mistyped_trough_of_2009_does_not_withhold_the_end_of_2020(real_data, 
             shutil.copy(real_data / "vintages" / f"{label}.csv", world.source)
         return world.poll()
 
-    with World(tmp_path, f"sqlite:///{tmp_path}/record.db") as world:
+    with World(tmp_path) as world:
         file = world.settings["chronology_file"]
         file.write_text(chronology_file(NBER))
         poll("2020-05")

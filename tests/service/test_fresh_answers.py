@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 import pytest
 from fastapi.testclient import TestClient
 
+from tests.support.databases import on_both_databases
 from tests.support.world import World, with_last_growth
 from turnpoint import clock
 from turnpoint.api.app import create_app
@@ -31,6 +32,7 @@ def answers(client):
     return {address: client.get(address).json() for address in ADDRESSES}
 
 
+@on_both_databases
 def test_after_each_change_the_answers_are_those_of_a_new_server(world, client):
     def reissue():
         world.put("2020-04.csv", with_last_growth("2020-04", 0.004))
@@ -72,6 +74,7 @@ def test_the_readings_are_loaded_once_for_each_revision(world, client, monkeypat
     assert len(loads) == 1
 
 
+@on_both_databases
 def test_reads_within_one_revision_do_not_see_a_change_made_between_them(world):
     world.poll("2020-03")
     with ThreadPoolExecutor(1) as other, world.installation.database.one_revision():

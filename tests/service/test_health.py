@@ -9,6 +9,7 @@ from unittest.mock import Mock
 
 import pytest
 
+from tests.support.databases import on_both_databases
 from tests.support.fred_api import KEY, FakeFred, error_reply
 from tests.support.loopback import Reply
 from tests.support.monitors import BROKEN, NARROW, stopped
@@ -67,6 +68,7 @@ def test_a_start_is_not_announced_as_a_failure(world):
     assert announced(world) == []
 
 
+@on_both_databases
 def test_each_new_problem_and_the_recovery_are_announced_once(live):
     file = live.settings["chronology_file"]
     good = file.read_text()
@@ -88,6 +90,7 @@ def test_each_new_problem_and_the_recovery_are_announced_once(live):
     ]
 
 
+@on_both_databases
 def test_a_killed_worker_is_missed_within_a_minute(live, monkeypatch):
     checked(live)
     let_pass(monkeypatch, seconds=30)
@@ -96,6 +99,7 @@ def test_a_killed_worker_is_missed_within_a_minute(live, monkeypatch):
     assert codes(verdict(live.installation).problems) == ["no_worker"]
 
 
+@on_both_databases
 def test_a_daily_update_is_a_worker_and_a_single_one_is_not(live, monkeypatch):
     def update():
         Pulse(live.installation, workers.UPDATE).beat()
@@ -126,6 +130,7 @@ def define(world, text, monitors):
     world.restart(monitors=monitors)
 
 
+@on_both_databases
 def test_a_source_that_fails_is_a_warning_until_it_lasts(world, monkeypatch):
     with FakeSite() as site, Receiver() as switch:
         site.publish("2020-03", vintage_text("2020-03").encode())
@@ -158,6 +163,7 @@ def test_an_outage_is_a_problem_at_once_if_waiting_is_no_remedy(world, cause):
             assert codes(checked(world).problems) == ["poll_failed"]
 
 
+@on_both_databases
 def test_a_failed_fit_is_a_problem_only_if_its_monitor_is_relied_on(world):
     define(world, BROKEN, "main,extra")
     assert world.poll("2020-03").problems
@@ -206,6 +212,7 @@ def test_a_monitor_that_starts_far_behind_is_a_problem_unless_it_keeps_pace(worl
     assert checked(world).ok
 
 
+@on_both_databases
 def test_a_trial_write_is_trusted_for_ten_seconds(live, monkeypatch):
     def problems_at(seconds):
         monkeypatch.setattr("turnpoint.health.verdict.time", Mock(monotonic=lambda: seconds))
@@ -247,6 +254,7 @@ def test_only_a_teams_workflow_without_the_monthly_message_is_a_problem(live):
     assert codes(checked(live).problems) == ["teams_idle"]
 
 
+@on_both_databases
 def test_a_refused_key_shows_in_health_and_is_kept_nowhere(live, tmp_path):
     with FakeFred() as fred:
         fred.outage = error_reply(400, f"Bad Request. The api_key {KEY} is not registered.")
@@ -262,6 +270,7 @@ def test_a_refused_key_shows_in_health_and_is_kept_nowhere(live, tmp_path):
     assert KEY.encode() not in gzip.decompress((tmp_path / "backup").read_bytes())
 
 
+@on_both_databases
 def test_a_heartbeat_that_does_not_arrive_is_a_warning(live):
     with Receiver(404) as switch:
         live.restart(heartbeat_url=switch.url)
@@ -271,6 +280,7 @@ def test_a_heartbeat_that_does_not_arrive_is_a_warning(live):
             assert (found.ok, "heartbeat" in codes(found.warnings)) == (True, is_warned)
 
 
+@on_both_databases
 def test_doctor_and_status_give_the_verdict(command, monkeypatch):
     ran = command("doctor")
     assert (ran.code, ran.out.split(":")[0]) == (1, "Failing")

@@ -18,7 +18,7 @@ OPERATOR = {"Authorization": f"Bearer {TOKEN}"}
 @pytest.fixture(scope="module")
 def client_with(tmp_path_factory):
     folder = tmp_path_factory.mktemp("manners")
-    with World(folder, f"sqlite:///{folder / 'record.db'}", admin_token=TOKEN) as world:
+    with World(folder, admin_token=TOKEN) as world:
         world.poll("2020-03")
         world.poll("2020-04", "2020-05")
 

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from tests.support.databases import on_both_databases
 from tests.support.operator import operator_client
 from tests.support.processes import TOKEN
 from turnpoint.api.access import MAX_JSON_BYTES
@@ -35,6 +36,7 @@ def test_operator_routes_are_off_without_a_token(world, token):
             assert "TURNPOINT_ADMIN_TOKEN" in reply.json()["detail"]
 
 
+@on_both_databases
 def test_the_token_is_checked_before_anything_else(world):
     client = operator_client(world)
     del client.headers["Authorization"]

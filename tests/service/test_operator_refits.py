@@ -4,6 +4,7 @@ import threading
 
 import pytest
 
+from tests.support.databases import on_both_databases
 from tests.support.operator import operator_client
 from tests.support.uploads import check_uploads_here
 from tests.support.world import swapped, vintage_text
@@ -18,6 +19,7 @@ def _quick_uploads(monkeypatch):
     check_uploads_here(monkeypatch)
 
 
+@on_both_databases
 def test_a_refit_is_queued_once_and_can_be_followed(world):
     client = operator_client(world)
     first, again = client.post("/v1/refits"), client.post("/v1/refits")
@@ -64,6 +66,7 @@ def test_an_uploaded_vintage_is_published_by_the_next_poll(world, way):
     assert len(world.events("recession.started")) == 1
 
 
+@on_both_databases
 def test_a_bad_upload_is_refused_and_recorded_once(world):
     world.poll("2020-03")
     client = operator_client(world)
@@ -80,6 +83,7 @@ def test_a_bad_upload_is_refused_and_recorded_once(world):
     assert world.current().vintage == "2020-03"
 
 
+@on_both_databases
 def test_uploads_that_are_no_vintage_get_a_reason(world):
     client, text = operator_client(world), vintage_text("2020-04")
     form = {"content-type": "multipart/form-data; boundary=b"}
@@ -100,6 +104,7 @@ def test_uploads_that_are_no_vintage_get_a_reason(world):
         assert words in reply.json()["detail"]
 
 
+@on_both_databases
 def test_without_the_lock_racing_fits_still_make_one_run_and_one_call(world, monkeypatch):
     """A lock goes with its connection, so the record must not depend on it."""
     world.poll("2020-03")

@@ -7,6 +7,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy.exc import OperationalError
 
+from tests.support.databases import on_both_databases
 from tests.support.operator import operator_client
 from tests.support.receiver import Receiver
 from tests.support.webhooks import deliver, emit, let_pass, subscribe
@@ -31,6 +32,7 @@ def metrics(client):
     }
 
 
+@on_both_databases
 def test_a_cursor_gives_each_event_once_as_its_webhook_does(world):
     client = operator_client(world)
 
@@ -55,6 +57,7 @@ def test_a_cursor_gives_each_event_once_as_its_webhook_does(world):
     assert page(second["next_cursor"]) == second | {"items": []}
 
 
+@on_both_databases
 def test_the_feed_is_filtered_before_it_is_paged(world):
     world.restart(monitors="main,second")
     client = operator_client(world)
@@ -72,6 +75,7 @@ def test_the_feed_is_filtered_before_it_is_paged(world):
 
 
 @pytest.mark.usefixtures("april")
+@on_both_databases
 def test_metrics_follow_the_record(world, monkeypatch):
     client = operator_client(world)
     before = metrics(client)
@@ -112,6 +116,7 @@ def test_metrics_follow_the_record(world, monkeypatch):
     }
 
 
+@on_both_databases
 def test_without_the_database_the_process_is_alive_and_not_ready(world, monkeypatch):
     def refuse():
         raise OperationalError("", None, OSError("no route to the inner host"))
@@ -144,6 +149,7 @@ def test_old_data_are_announced_once_for_each_month_they_stop_at(world, monkeypa
 
 
 @pytest.mark.usefixtures("april")
+@on_both_databases
 def test_a_week_without_a_good_poll_is_announced_once(world, monkeypatch):
     world.poll("2020-04")
     world.source.rename(world.source.with_name("moved"))
@@ -159,6 +165,7 @@ def test_a_week_without_a_good_poll_is_announced_once(world, monkeypatch):
     assert "does not exist" in reason
 
 
+@on_both_databases
 def test_a_stalled_database_still_gives_the_verdict_and_its_gauges(world, monkeypatch):
     monkeypatch.setattr("turnpoint.api.work_queue._STUCK_SECONDS", 0.05)
     back = threading.Event()

@@ -7,6 +7,7 @@ import logging
 import pytest
 from apscheduler.triggers.interval import IntervalTrigger
 
+from tests.support.databases import on_both_databases
 from tests.support.processes import until
 from turnpoint.runtime import logs, worker
 from turnpoint.settings import Settings
@@ -49,6 +50,7 @@ def test_an_unreachable_source_is_tried_again_before_the_next_day(world, monkeyp
         wait_for_poll(world, "ok", "2020-03")
 
 
+@on_both_databases
 def test_a_poll_whose_process_died_is_taken_over_by_a_running_worker(world):
     world.publish("2020-03")
     with working(world):

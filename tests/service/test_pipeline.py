@@ -1,4 +1,4 @@
-"""The live pipeline on simulated vintages, on SQLite and Postgres."""
+"""The live pipeline on simulated vintages."""
 
 import gzip
 from dataclasses import replace
@@ -8,6 +8,7 @@ from sqlalchemy import select
 
 from regimefactor.cycle.chronology import Chronology, Recession
 from regimefactor.cycle.months import span
+from tests.support.databases import on_both_databases
 from tests.support.world import World, slipped, swapped, vintage_text, with_last_growth
 from turnpoint.answers.paths import first_readings
 from turnpoint.answers.provenance import run_detail, run_list, vintage_list
@@ -62,6 +63,7 @@ def test_a_first_start_takes_the_newest_vintage_alone_and_announces_nothing(worl
     assert world.events() == []
 
 
+@on_both_databases
 def test_missed_vintages_are_taken_oldest_first_and_each_call_is_announced(world):
     world.poll("2020-03")
     world.poll(*reversed(span("2020-04", "2020-08")))
@@ -77,6 +79,7 @@ def test_missed_vintages_are_taken_oldest_first_and_each_call_is_announced(world
     assert [driver["contribution"] > 0 for driver in started["drivers"]] == [True] * 5
 
 
+@on_both_databases
 def test_a_repeat_or_a_restart_changes_nothing(world):
     world.poll("2020-03")
     world.poll("2020-04")
@@ -116,6 +119,7 @@ def test_a_state_that_changed_during_a_long_outage_is_announced(world):
 
 
 @pytest.mark.parametrize("damage", [slipped, swapped, lambda text: text[:50_000], lambda _: "\0"])
+@on_both_databases
 def test_a_bad_vintage_is_refused_and_recorded_and_blocks_nothing(world, damage):
     world.poll("2020-03")
     good = world.current()
@@ -147,6 +151,7 @@ def test_a_vintage_from_the_future_cannot_block_real_ones(world):
     assert world.current().vintage == "2020-04"
 
 
+@on_both_databases
 def test_the_operator_can_vouch_for_a_refused_vintage(world):
     world.poll("2020-03")
     world.put("2020-04.csv", swapped(vintage_text("2020-04")))
@@ -160,6 +165,7 @@ def test_the_operator_can_vouch_for_a_refused_vintage(world):
     assert world.current().vintage == "2020-04"
 
 
+@on_both_databases
 def test_a_reissue_is_kept_beside_the_first_and_retracts_the_call_it_overturns(world):
     world.poll("2020-03")
     world.poll("2020-04")
@@ -236,6 +242,7 @@ def test_one_monitor_failing_does_not_hold_back_the_other(tmp_path, database_url
         assert live(world)[1:] == [("2020-03", "2020-05"), ("2020-04", "2020-05")]
 
 
+@on_both_databases
 def test_a_failed_run_is_tried_again(world, monkeypatch):
     world.poll("2020-03")
     with monkeypatch.context() as patch:
@@ -245,6 +252,7 @@ def test_a_failed_run_is_tried_again(world, monkeypatch):
     assert call_events(world) == [("recession.started", "2020-03")]
 
 
+@on_both_databases
 def test_run_readings_calls_and_events_commit_together(world, monkeypatch):
     world.poll("2020-03")
     before = stored(world)[1:]
@@ -286,6 +294,7 @@ def test_a_missing_source_is_explained_and_nothing_is_made_up(world):
         world.current()
 
 
+@on_both_databases
 def test_a_run_can_be_computed_again_from_what_is_stored(world):
     world.poll("2020-08")
     run = run_detail(world.installation, world.snapshot().runs[-1].id, None)

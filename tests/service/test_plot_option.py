@@ -46,7 +46,6 @@ def plotted(turnpoint, tmp_path, monkeypatch):
     (tmp_path / "monitors.toml").write_text(MONITORS)
     (tmp_path / "dates.csv").write_text(chronology_file(CHRONOLOGY))
     monkeypatch.setenv("TURNPOINT_MONITORS_FILE", str(tmp_path / "monitors.toml"))
-    monkeypatch.setenv("TURNPOINT_JOBS", "1")
     figures = []
     monkeypatch.setattr(files, "save", lambda figure, _: figures.append(figure))
 

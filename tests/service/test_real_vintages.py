@@ -22,11 +22,11 @@ from turnpoint.settings import Settings
 
 
 @pytest.fixture
-def arrive(real_data, tmp_path, database_url):
+def arrive(real_data, tmp_path, postgres_url):
     """Drop vintages into the source and poll. Both monitors run, from a month that is given."""
     source = tmp_path / "source"
     source.mkdir()
-    with Installation.open(Settings(database_url=database_url, source=str(source))) as opened:
+    with Installation.open(Settings(database_url=postgres_url, source=str(source))) as opened:
 
         def take(*labels, start=None):
             for name, monitor in opened.monitors.items():

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.support.operator import operator_client
-from tests.support.world import MONITORS, World
+from tests.support.world import MONITORS
 from turnpoint.health.watch import Watch
 
 # A user's own monitor of the built-in one's name stands in for it, and is quick to fit.
@@ -13,14 +13,12 @@ BEST = '[monitors.composite]\nstart = "2019-12"\n'
 THIRD = '[monitors.third]\nstart = "2019-12"\n'
 
 
-@pytest.fixture
-def world(tmp_path, monkeypatch):
-    with World(tmp_path, f"sqlite:///{tmp_path}/record.db") as made:
-        made.settings["monitors_file"].write_text(MONITORS + THIRD + BEST)
-        made.restart(monitors="main,second,third,composite")
-        for name, value in made.environment.items():
-            monkeypatch.setenv(name, value)
-        yield made
+@pytest.fixture(autouse=True)
+def _four_monitors(world, monkeypatch):
+    world.settings["monitors_file"].write_text(MONITORS + THIRD + BEST)
+    world.restart(monitors="main,second,third,composite")
+    for name, value in world.environment.items():
+        monkeypatch.setenv(name, value)
 
 
 def test_a_subscription_is_stored_under_the_real_name(world, turnpoint):

@@ -14,7 +14,7 @@ from tests.support.mail_server import MailServer
 from tests.support.monitors import BROKEN, NARROW, OTHERS, stopped
 from tests.support.receiver import Receiver
 from tests.support.webhooks import deliver, let_pass, subscribe
-from tests.support.world import MONITORS, World, slipped, vintage_text
+from tests.support.world import MONITORS, slipped, vintage_text
 from turnpoint import clock
 from turnpoint.pipeline import requests
 from turnpoint.record.health import ProblemCode
@@ -79,8 +79,8 @@ class Operator:
 
 
 @pytest.fixture
-def new(tmp_path, turnpoint, monkeypatch):
-    with World(tmp_path, f"sqlite:///{tmp_path}/record.db") as world, Receiver() as receiver:
+def new(world, turnpoint, monkeypatch):
+    with Receiver() as receiver:
         yield Operator(world, receiver, turnpoint, monkeypatch)
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from regimefactor.cycle.chronology import Chronology
 from regimefactor.cycle.months import span
+from tests.support.databases import on_both_databases
 from tests.support.world import CHRONOLOGY, World, swapped, vintage_text, with_last_growth
 from turnpoint.answers.drivers import drivers
 from turnpoint.answers.history import history
@@ -52,6 +53,7 @@ def test_backtest_and_the_live_pipeline_agree_exactly(tmp_path, database_url):
             assert len(record(world.snapshot(name))) >= 8
 
 
+@on_both_databases
 def test_a_backfill_ends_at_the_backtest_and_leaves_the_live_record_alone(world):
     world.poll("2020-01", "2020-02", "2020-04", "2020-06")
     world.poll("2020-07", "2020-08")
@@ -94,7 +96,7 @@ def test_a_backfill_of_an_empty_database_starts_it_and_announces_no_refusal(worl
 @pytest.mark.parametrize(("low", "first_fitted"), [(0.2, "2020-08"), (1e-300, "2019-10")])
 def test_a_backfill_first_fits_only_the_history_that_fixes_the_state(tmp_path, low, first_fitted):
     """Under the second threshold the recession of 2020 never ends, and only that year shows it."""
-    with World(tmp_path, f"sqlite:///{tmp_path}/db", expansion_threshold=low) as world:
+    with World(tmp_path, expansion_threshold=low) as world:
         world.publish("2021-08", "2021-09")
         assert backfill_from_any_state(world.installation).problems == []
         assert record(world.snapshot()) == record(backtested(world))
@@ -126,6 +128,7 @@ def test_no_month_before_a_monitors_start_gets_a_reading(world):
     assert record(world.snapshot()) == record(backtested(world))
 
 
+@on_both_databases
 def test_as_of_gives_what_was_said_at_the_time(world):
     def answers(as_of):
         snapshot, database = world.snapshot(as_of=as_of), world.installation.database
@@ -144,31 +147,28 @@ def test_as_of_gives_what_was_said_at_the_time(world):
     assert scorecard(world.snapshot(as_of="2021-06")).overall.recessions[0].peak_delay == 1
 
 
-def test_the_number_of_processes_changes_no_result(tmp_path):
-    with World(tmp_path, f"sqlite:///{tmp_path}/db") as world:
-        world.publish(*span("2019-11", "2021-12"))
-        alone, shared = (record(backtested(world, jobs=jobs)) for jobs in (1, 2))
+def test_the_number_of_processes_changes_no_result(world):
+    world.publish(*span("2019-11", "2021-12"))
+    alone, shared = (record(backtested(world, jobs=jobs)) for jobs in (1, 2))
     assert [row[:3] for row in alone] == [row[:3] for row in shared]
     np.testing.assert_allclose([row[3] for row in alone], [row[3] for row in shared], rtol=1e-10)
 
 
-def test_a_refusal_at_the_end_of_a_batch_does_not_spoil_the_next(tmp_path, monkeypatch):
-    with World(tmp_path, f"sqlite:///{tmp_path}/db") as world:
-        world.publish(*span("2019-11", "2020-06"))
-        world.put("2020-02.csv", swapped(vintage_text("2020-02")))
-        whole = record(backtested(world))
-        for length in (1, 2, 4):
-            monkeypatch.setattr("turnpoint.pipeline.batches._LENGTH", length)
-            assert record(backtested(world)) == whole
+def test_a_refusal_at_the_end_of_a_batch_does_not_spoil_the_next(world, monkeypatch):
+    world.publish(*span("2019-11", "2020-06"))
+    world.put("2020-02.csv", swapped(vintage_text("2020-02")))
+    whole = record(backtested(world))
+    for length in (1, 2, 4):
+        monkeypatch.setattr("turnpoint.pipeline.batches._LENGTH", length)
+        assert record(backtested(world)) == whole
     assert [row[1] for row in whole[3:5]] == ["2020-03", "2020-03"]
 
 
-def test_changing_a_later_vintage_leaves_earlier_readings_the_same(tmp_path):
-    with World(tmp_path, f"sqlite:///{tmp_path}/db") as world:
-        world.publish(*span("2020-01", "2020-04"))
-        before = record(backtested(world))
-        world.put("2020-04.csv", with_last_growth("2020-04", 0.05, months_back=2))
-        after = record(backtested(world))
+def test_changing_a_later_vintage_leaves_earlier_readings_the_same(world):
+    world.publish(*span("2020-01", "2020-04"))
+    before = record(backtested(world))
+    world.put("2020-04.csv", with_last_growth("2020-04", 0.05, months_back=2))
+    after = record(backtested(world))
     assert after[:-1] == before[:-1]
     assert after[-1] != before[-1]
 

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 import pytest
 
 from regimefactor.cycle.chronology import NBER, Chronology
+from tests.support.databases import on_both_databases
 from tests.support.loopback import Reply
 from tests.support.site import FOLDER, NOT_OUT, FakeSite
 from tests.support.world import CHRONOLOGY, slipped, vintage_text
@@ -49,6 +50,7 @@ def announce(site, monkeypatch, day, *cycles):
     monkeypatch.setattr(clock, "now", lambda: datetime(*day, tzinfo=UTC))
 
 
+@on_both_databases
 def test_a_dead_link_fails_the_poll_until_it_is_mended(world, site):
     world.poll()
     site.publish("2020-04", NOT_OUT)
@@ -129,6 +131,7 @@ def test_a_backfill_takes_what_it_can_and_is_due_until_dead_links_are_mended(wor
     assert not is_due(world.installation)
 
 
+@on_both_databases
 def test_new_nber_dates_are_announced_on_the_day_first_seen(world, fed, monkeypatch):
     world.restart(chronology_file=None)
     announce(fed, monkeypatch, (2028, 3, 9), ("2027-06-01", ""))

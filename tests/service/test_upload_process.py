@@ -6,14 +6,14 @@ import pytest
 
 from tests.support.operator import operator_client
 from tests.support.uploads import check_uploads_here
-from tests.support.world import World, vintage_text
+from tests.support.world import vintage_text
 from turnpoint.runtime import uploads
 from turnpoint.runtime.children import Child
 
 
 @pytest.fixture
-def client(tmp_path):
-    with World(tmp_path, f"sqlite:///{tmp_path / 'db'}") as world, operator_client(world) as client:
+def client(world):
+    with operator_client(world) as client:
         yield client
 
 

@@ -7,6 +7,7 @@ with FakeFred() as fred:
 """
 
 import json
+import math
 from datetime import datetime, timedelta
 from urllib.parse import parse_qsl, urlsplit
 
@@ -83,13 +84,14 @@ class FakeFred(LoopbackServer):
         is dated in the month after the last value, and at least a day after the one before.
         """
         frame = getattr(source, "frame", source)
+        months = frame.index.astype(str).tolist()
         with self.changed:
             for name in (name for name in series if name in frame):
                 column = frame[name].loc[: frame[name].last_valid_index()]
                 if values:
                     self._rows[name] = [
-                        (f"{month}-01", "." if np.isnan(value) else repr(value))
-                        for month, value in zip(column.index.astype(str), column, strict=True)
+                        (f"{month}-01", "." if math.isnan(value) else repr(value))
+                        for month, value in zip(months, column.tolist(), strict=False)
                     ]
                 if stamps or name not in self._stamps:
                     due = datetime.fromisoformat(f"{column.index[-1] + 1}-05 07:45:02-05:00")

@@ -27,7 +27,7 @@ from turnpoint.store.migrate import migrate
 
 CHRONOLOGY = invented_chronology(last_peak="2020-02", months_long=4)
 
-# A late start spares each test the 480 fits of a full history.
+# A late start spares each test the hundreds of fits of a full history.
 MONITORS = """
 [monitors.main]
 recipe = "anchored"
@@ -41,7 +41,12 @@ start = "2019-12"
 
 @cache
 def vintage_text(label):
-    return vintage_file(label, CHRONOLOGY)
+    """It starts in 1997, two recessions back, since much of a poll's work grows with the file.
+
+    The seed is one with which each month's state is clear on so short a history.
+    """
+    text = vintage_file(label, CHRONOLOGY, seed=2)
+    return text[: text.index("\n1/1/1959,")] + text[text.index("\n1/1/1997,") :]
 
 
 def with_last_growth(label, growth, months_back=0):
@@ -77,7 +82,7 @@ def swapped(text):
 
 
 def arrive(world, *labels):
-    """Publish vintages that have the leading series, with a good poll after each."""
+    """Publish full-length vintages with the leading series, and make a good poll after each."""
     for label in labels:
         write_vintage(world.source, label, CHRONOLOGY)
         assert world.poll().problems == []
@@ -98,7 +103,8 @@ def _empty_tables():
 
 
 class World:
-    def __init__(self, folder, database_url, monitors="main", **settings):
+    def __init__(self, folder, database_url=None, monitors="main", **settings):
+        database_url = database_url or f"sqlite:///{folder}/db"
         self.source = folder / "source"
         self.source.mkdir(parents=True, exist_ok=True)
         (folder / "chronology.csv").write_text(chronology_file(CHRONOLOGY))
