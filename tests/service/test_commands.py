@@ -11,6 +11,7 @@ import pytest
 from regimefactor.cycle.chronology import Chronology, Recession
 from regimefactor.cycle.months import span
 from regimefactor.simulate.economy import simulate_economy
+from tests.support.forked import ForkedProcess
 from tests.support.world import slipped, vintage_text
 from turnpoint.csv_text import to_csv
 
@@ -141,11 +142,12 @@ def test_text_stays_text_in_a_spreadsheet(name):
     assert (text[0], number) == ("'", "-1.5")
 
 
-def test_forked_workers_give_the_readings_of_one_process(world, turnpoint):
+def test_forked_workers_give_the_readings_of_one_process(world, turnpoint, tmp_path):
     world.publish(*span("2019-11", "2021-12"))
     arguments = ["backtest", str(world.source), "--start", "2014-01", "--format", "csv"]
-    line = [sys.executable, "-m", "turnpoint", *arguments, "--jobs", "2"]
-    shared = subprocess.check_output(line, text=True).splitlines()
+    with ForkedProcess(tmp_path, world.environment, *arguments, "--jobs", 2) as process:
+        assert process.wait() == 0
+    shared = process.stdout.splitlines()
     assert (shared, len(shared)) == (turnpoint(*arguments, "--jobs", "1").out.splitlines(), 96)
 
 

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import httpx
 
+from turnpoint.outbound import tls_context
+
 DEADLINE = 180  # seconds; only a failure waits this long
 TOKEN = "a-token-for-tests"
 ROOT = Path(__file__).parents[2]
@@ -102,6 +104,7 @@ class Process:
                 headers={"Authorization": f"Bearer {TOKEN}", "Connection": "close"},
                 timeout=DEADLINE,
                 trust_env=False,
+                verify=tls_context(),
             )
         return self._client
 
