@@ -34,6 +34,12 @@ def test_results_come_in_order_and_tasks_are_drawn_as_needed(monkeypatch, forks)
     assert next(numbers) < 20
 
 
+def test_the_last_results_come_too(monkeypatch):
+    monkeypatch.setattr("turnpoint.pipeline.parallel.can_fork", lambda: True)
+    with in_parallel([partial(pow, number, 2) for number in range(7)], 2) as results:
+        assert list(results) == [number**2 for number in range(7)]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the script needs forks")
 def test_a_killed_worker_fails_the_work_and_does_not_hang_it():
     command = [sys.executable, "-c", _KILLED_WORKER]
