@@ -30,6 +30,14 @@ def pytest_xdist_auto_num_workers():
     return (yield) + 1
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """Mix the folders, so that the workers do not all wait at once. By name and backwards, the
+    longest files come early."""
+    if hasattr(config, "workerinput"):
+        items.sort(key=lambda item: item.path.name, reverse=True)
+
+
 def pytest_collection_finish():
     gc.freeze()
     bytes(24 * 2**20)  # as a pool's worker does, so that glibc keeps freed arrays for reuse

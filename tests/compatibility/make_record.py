@@ -1,7 +1,9 @@
 """Run on a release's code: make databases that have been in use, and print all of their answers."""
 
+import copy
 import json
 import sys
+from functools import cache
 from pathlib import Path
 
 import turnpoint
@@ -9,7 +11,7 @@ from tests.support import world as support
 from tests.support.operator import operator_client
 from tests.support.webhooks import subscribe
 from tests.support.world import World, swapped, with_last_growth
-from turnpoint.sources.reader import clean
+from turnpoint.sources.reader import clean, table
 
 try:
     from turnpoint.pipeline.backfill import backfill
@@ -17,6 +19,8 @@ except ImportError:  # the first release
     from turnpoint.monitoring.backfill import backfill
 
 clean.MIN_BYTES = 10**9  # its loop is slow when it is not compiled
+parsed = cache(table.parse_any)
+table.parse_any = lambda *arguments: copy.deepcopy(parsed(*arguments))
 top, receiver, *urls = sys.argv[1:]
 
 
