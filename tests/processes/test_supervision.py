@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import sys
 
 import pytest
@@ -26,6 +27,18 @@ def test_a_worker_that_dies_is_replaced_and_ends_with_a_killed_server(start, wor
     server.stop(signal.SIGKILL)
     until(lambda: not server.children(), "the worker's end")
     assert server.logs[-1]["message"] == "Stopped"
+
+
+def test_a_child_that_leaves_a_pool_behind_puts_no_stray_line_in_the_log():
+    code = """
+import multiprocessing, os
+from turnpoint.runtime.children import as_child
+with as_child(grace=60):
+    of_a_pool = multiprocessing.get_context("spawn").Semaphore()
+    os._exit(0)
+"""
+    done = subprocess.run([sys.executable, "-c", code], input=b"", capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_ctrl_c_while_the_worker_is_starting_is_a_clean_stop(start, world):

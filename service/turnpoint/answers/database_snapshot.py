@@ -1,5 +1,7 @@
 """Taking a snapshot of the stored record."""
 
+from bisect import bisect_right
+
 from sqlalchemy import Connection
 
 from turnpoint import clock
@@ -26,7 +28,7 @@ def snapshot(
                 f"no vintage up to {as_of} is stored for {monitor.name}: the oldest is "
                 f"{good[0].vintage}, and a backfill takes in older ones"
             )
-        seen = tuple(run for run in good if run.vintage <= (as_of or run.vintage))
+        seen = tuple(good[: bisect_right(good, as_of or "9", key=lambda run: run.vintage)])
         doubt, decided = database.kept(arrivals.get, seen[-1].vintage_id).doubt, {}
         warnings = (*([doubt] if doubt else []), *database.kept(runs.warnings, seen[-1].id))
         if monitor.prepares:

@@ -1,7 +1,5 @@
 """The command line. Commands import what they need as they run, so that help is instant."""
 
-import atexit
-import gc
 import os
 import sys
 import warnings
@@ -13,6 +11,7 @@ from turnpoint import __version__
 from turnpoint.cli import backups, own_data, replay, research, service, serving, vintages, webhooks
 from turnpoint.cli.output import note
 from turnpoint.errors import TurnpointError
+from turnpoint.runtime.shutdown import set_up_process
 
 app = typer.Typer(
     help="A real-time monitor of business-cycle turning points. "
@@ -51,11 +50,7 @@ def _before(
 
 
 def main() -> None:
-    # Collecting while the big libraries load, and again at exit, is a fifth of a short command.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
-    # A stop that cannot wait for a pool leaves its semaphores to a helper process, which says so.
-    sys.warnoptions.append("ignore:resource_tracker")
+    set_up_process()
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         app(prog_name="turnpoint")

@@ -5,9 +5,7 @@ through its stdin and stdout, which keeps secrets off its command line, and the 
 tells it that the parent is done with it or dead. It logs to the parent's stderr.
 """
 
-import atexit
 import contextlib
-import gc
 import os
 import pickle
 import queue
@@ -19,7 +17,7 @@ import time
 from collections.abc import Iterator
 from typing import IO, Any
 
-from turnpoint.runtime.shutdown import Shutdown, on_signal
+from turnpoint.runtime.shutdown import Shutdown, on_signal, set_up_process
 from turnpoint.signals import stop_signals
 
 _NICENESS = 5  # a quarter of a core that the server wants too, so that no crowd can starve a fit
@@ -93,8 +91,7 @@ class Child(Channel):
 @contextlib.contextmanager
 def as_child(grace: float) -> Iterator[tuple[Channel, Shutdown]]:
     """Connect to the parent. When it goes, ask to stop, and exit ``grace`` seconds later."""
-    gc.set_threshold(50_000)  # as for a command: collecting slows the imports and the exit
-    atexit.register(gc.freeze)
+    set_up_process()
     with on_signal() as shutdown:
         _hold_signals(False)
         parent = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))

@@ -1,7 +1,8 @@
-"""Handling the signals to stop. This imports nothing heavy, so it works from the start."""
+"""How a process stops. This imports nothing heavy, so it works from the start."""
 
 import atexit
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -17,6 +18,15 @@ class Shutdown:
     requested: bool = False
     left_running: bool = False
     """Whether a thread was still at work when its time to stop ran out."""
+
+
+def set_up_process() -> None:
+    """Every command and child process begins with this, for a quick start and a quiet exit."""
+    # Collecting while the big libraries load, and again at exit, is a fifth of a short command.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+    # A stop that cannot wait for a pool leaves its semaphores to a helper process, which says so.
+    sys.warnoptions.append("ignore:resource_tracker")
 
 
 @contextlib.contextmanager

@@ -18,6 +18,7 @@ from turnpoint.store.tables import revision
 
 _Result = TypeVar("_Result")
 _Arguments = TypeVarTuple("_Arguments")
+_REVISION = select(revision.c.number)
 
 
 class _Held(threading.local):
@@ -138,7 +139,7 @@ def allow(connection: Connection, *, statement: float = 0, idle: float = 0) -> N
 
 def revision_in(connection: Connection) -> int:
     """How many changes the record has had, the one under way included."""
-    return int(connection.execute(select(revision.c.number)).scalar_one())
+    return int(connection.execute(_REVISION).scalar_one())
 
 
 def explain(error: Exception) -> str:

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Update, insert, select, update
+from sqlalchemy import Connection, Executable, Update, insert, select, update
 
 from turnpoint import clock
 from turnpoint.store.tables import jobs
@@ -40,9 +41,14 @@ def get(connection: Connection, job_id: int) -> Job | None:
 
 
 def latest(connection: Connection, kind: Kind, *statuses: Status, **equal: Any) -> Job | None:
-    query = select(jobs).where(jobs.c.status.in_(statuses)).filter_by(kind=kind, **equal)
-    row = connection.execute(query.order_by(jobs.c.id.desc()).limit(1)).first()
+    row = connection.execute(_latest(kind, statuses, **equal)).first()
     return Job(*row) if row else None
+
+
+@lru_cache(maxsize=64)  # building it costs more than running it, and health asks for several
+def _latest(kind: Kind, statuses: tuple[Status, ...], **equal: Any) -> Executable:
+    query = select(jobs).where(jobs.c.status.in_(statuses)).filter_by(kind=kind, **equal)
+    return query.order_by(jobs.c.id.desc()).limit(1)
 
 
 def request(connection: Connection, kind: Kind) -> Job:
