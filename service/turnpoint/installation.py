@@ -10,6 +10,7 @@ from turnpoint.errors import InputError
 from turnpoint.monitors.chronologies import as_recorded, extended
 from turnpoint.monitors.definitions import RECOMMENDED, find_monitor, load_monitors
 from turnpoint.monitors.monitor import Monitor
+from turnpoint.record.run import up_to
 from turnpoint.settings import Settings
 from turnpoint.sources.base import Source
 from turnpoint.store import arrivals, chronologies, committee_dates, facts, runs
@@ -78,8 +79,7 @@ class Installation:
         """
         with self.database.one_revision() as connection:
             if monitor.dates_itself:
-                standing = self.database.kept(runs.standing, monitor.name)
-                good = [run for run in standing if run.vintage <= (as_of or run.vintage)]
+                good = up_to(as_of, self.database.kept(runs.standing, monitor.name))
                 return as_recorded(runs.inputs(connection, good[-1].id)[1] if good else (), _NONE)
             try:
                 base, _ = chronologies.checked_dates(connection, monitor)

@@ -1,7 +1,5 @@
 """Taking a snapshot of the stored record."""
 
-from bisect import bisect_right
-
 from sqlalchemy import Connection
 
 from turnpoint import clock
@@ -10,6 +8,7 @@ from turnpoint.installation import Installation
 from turnpoint.monitors.decisions import changes
 from turnpoint.monitors.monitor import Monitor
 from turnpoint.pipeline.progress import WAYS_ON
+from turnpoint.record.run import up_to
 from turnpoint.record.snapshot import Snapshot
 from turnpoint.store import arrivals, histories, jobs, runs
 
@@ -28,7 +27,7 @@ def snapshot(
                 f"no vintage up to {as_of} is stored for {monitor.name}: the oldest is "
                 f"{good[0].vintage}, and a backfill takes in older ones"
             )
-        seen = tuple(good[: bisect_right(good, as_of or "9", key=lambda run: run.vintage)])
+        seen = tuple(up_to(as_of, good))
         doubt, decided = database.kept(arrivals.get, seen[-1].vintage_id).doubt, {}
         warnings = (*([doubt] if doubt else []), *database.kept(runs.warnings, seen[-1].id))
         if monitor.prepares:

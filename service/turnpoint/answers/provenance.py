@@ -14,7 +14,7 @@ from turnpoint.monitors.monitor import Monitor
 from turnpoint.monitors.recipes import RECIPES
 from turnpoint.record.arrival import Arrival, counting
 from turnpoint.record.reading import Basis
-from turnpoint.record.run import RunEntry
+from turnpoint.record.run import up_to
 from turnpoint.store import arrivals, readings, runs
 
 
@@ -160,7 +160,7 @@ def monitors(installation: Installation, as_of: str | None = None) -> Monitors:
 
 def _monitor(installation: Installation, monitor: Monitor, as_of: str | None) -> MonitorInfo:
     known = installation.chronology(monitor, as_of)
-    good = _up_to(as_of, installation.database.kept(runs.standing, monitor.name))
+    good = up_to(as_of, installation.database.kept(runs.standing, monitor.name))
     return MonitorInfo(
         **monitor.settings(),
         name=monitor.name,
@@ -202,14 +202,10 @@ def run_list(
             if all(entry.monitor != monitor for entry in entries):
                 raise
         entries = [entry for entry in entries if entry.monitor == monitor]
-    entries = _up_to(as_of, entries)
+    entries = up_to(as_of, entries)
     page, cursor = _page([entry.id for entry in entries], after, limit)
     items = [RunInfo.model_validate(entry) for entry in entries[page]]
     return Runs(simulated=installation.simulated, items=items, next_cursor=cursor)
-
-
-def _up_to(as_of: str | None, entries: list[RunEntry]) -> list[RunEntry]:
-    return [entry for entry in entries if entry.vintage <= (as_of or entry.vintage)]
 
 
 def _page(ids: Sequence[int], after: int, limit: int | None) -> tuple[slice, int | None]:

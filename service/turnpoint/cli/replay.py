@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 
-class _Choices(NamedTuple):
+class _MonitorFlags(NamedTuple):
     series: str | None
     chronology: Path | None
     gdp: str | None
@@ -84,7 +84,7 @@ def analyze(
     from turnpoint.cli.tables import current_table, early_table
 
     files.check_plot(plot, file, chronology, releases)
-    chosen = _Choices(series, chronology, gdp, transform, adjust)
+    chosen = _MonitorFlags(series, chronology, gdp, transform, adjust)
     replayed = _replay(str(file), start(economy=economy), monitor, chosen, newest_only=True)
     now = current(replayed)
     early = None
@@ -135,7 +135,7 @@ def backtest(
     from turnpoint.cli.tables import report_table
 
     files.check_plot(plot, Path(source), chronology)
-    chosen = _Choices(series, chronology, gdp, transform, adjust)
+    chosen = _MonitorFlags(series, chronology, gdp, transform, adjust)
     scope = {"first": first, "end": end, "balanced": balanced, "early": early}
     replayed = _replay(source, start(jobs=jobs, economy=economy), monitor, chosen, **scope)
     warn(*replayed.warnings)
@@ -151,7 +151,7 @@ def backtest(
 
 
 def _replay(
-    source: str, settings: "Settings", name: str | None, chosen: _Choices, **scope: Any
+    source: str, settings: "Settings", name: str | None, chosen: _MonitorFlags, **scope: Any
 ) -> "Snapshot":
     from turnpoint.backtest.replay import replay
     from turnpoint.monitors.definitions import customised, find_monitor, load_monitors

@@ -95,7 +95,7 @@ class Chart:
         return self._stretch(None, [self.points[-1], *self.outlook]).line
 
     def ticks(self) -> Iterator[Tick]:
-        months = self._middles
+        months = self._months
         fitting = (step for step in _TICK_MONTHS if len(months) <= _MOST_TICKS * step)
         step = next(fitting, _TICK_MONTHS[-1])
         for month in months:
@@ -114,12 +114,15 @@ class Chart:
         return levels
 
     @cached_property
+    def _months(self) -> list[str]:
+        return span(self.first, self.end)
+
+    @cached_property
     def _middles(self) -> dict[str, float]:
-        months = span(self.first, self.end)
-        return {month: round(100 * (at + 0.5) / len(months), 3) for at, month in enumerate(months)}
+        return {month: self._across(at + 0.5) for at, month in enumerate(self._months)}
 
     def _across(self, cells: float) -> float:
-        return round(100 * cells / len(self._middles), 3)
+        return round(100 * cells / len(self._months), 3)
 
     def _stretch(self, basis: Basis | None, points: Sequence[Point | OutlookMonth]) -> Stretch:
         corners = [f"{self.x(point.month):g},{self.y(point.probability):g}" for point in points]

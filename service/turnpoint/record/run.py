@@ -1,5 +1,6 @@
 """One monitor fitted to one vintage."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -52,3 +53,8 @@ class RunEntry:
     def is_published(self) -> bool:
         """Whether it was published live, even if it has since been retired."""
         return self.live and self.status == "ok"
+
+
+def up_to(as_of: str | None, entries: list[RunEntry]) -> list[RunEntry]:
+    """The runs through this vintage, or all with None. They must be in the order of vintages."""
+    return entries[: bisect_right(entries, as_of or "9", key=lambda entry: entry.vintage)]
